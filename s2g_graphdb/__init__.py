@@ -1,0 +1,32 @@
+"""Find, explain and recognise anomalies in long recordings, with Series2Graph and Neo4j."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from s2g_graphdb.detector import Series2Graph
+    from s2g_graphdb.errors import S2GError
+    from s2g_graphdb.reading import read_series
+    from s2g_graphdb.recording import Recording
+    from s2g_graphdb.store.pattern_store import PatternStore
+
+__all__ = ["PatternStore", "Recording", "S2GError", "Series2Graph", "read_series"]
+
+# Imported on first use: scikit-learn, numba and the driver would cost every command seconds.
+_HOMES = {
+    "PatternStore": "store.pattern_store",
+    "Recording": "recording",
+    "S2GError": "errors",
+    "Series2Graph": "detector",
+    "read_series": "reading",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

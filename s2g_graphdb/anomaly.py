@@ -1,0 +1,33 @@
+"""One unusual event in a series."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+
+@dataclass(frozen=True)
+class Anomaly:
+    """Where an event lies, how unusual it is, and what raised it.
+
+    Attributes:
+        rank: 1 for the most anomalous; 0 on a stream, which has no ranking.
+        start, end, peak: Positions, counted from 0; `end` is exclusive.
+        score: The score at `peak`. Higher is more anomalous.
+        significant: Whether it passes the detector's threshold.
+        window: The window of the graph that raised it.
+        evidence: What that graph objects to, such as "rarity" or "shape".
+        channels: The channels to blame, worst first. The graph is that of the first.
+        start_time, end_time, peak_time: Times of its earliest row, its latest row and its peak.
+    """
+
+    rank: int
+    start: int
+    end: int
+    peak: int
+    score: float
+    significant: bool
+    window: int
+    evidence: str
+    channels: tuple[str, ...]
+    start_time: datetime | None = None
+    end_time: datetime | None = None
+    peak_time: datetime | None = None

@@ -1,0 +1,1 @@
+"""From values to a pattern graph: embedding, nodes and edges."""

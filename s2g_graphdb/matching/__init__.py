@@ -1,0 +1,1 @@
+"""How alike two series, or two anomalies, are."""

@@ -1,0 +1,1 @@
+"""From pattern graphs to scores and anomalies."""

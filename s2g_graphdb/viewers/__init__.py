@@ -1,0 +1,1 @@
+"""Files that set up Bloom and Neo4j Browser."""
