@@ -1,0 +1,92 @@
+"""The `s2g` command. Its modules import only click, so that help appears at once."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from s2g_graphdb.cli import db
+from s2g_graphdb.cli.terminal import harmless, library_shown
+from s2g_graphdb.errors import S2GError
+
+_JOBS: dict[str, list[click.Command]] = {
+    "Server": [db.db],
+}
+
+
+class _Commands(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for job, commands in _JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    [(f"{each.name:9}", each.get_short_help_str(66)) for each in commands]
+                )
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with library_shown():
+                return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except BrokenPipeError:
+            # The reader, such as head, has seen enough. Python would complain again on exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(0)
+        except Exception as error:
+            if ctx.meta.get("debug"):
+                raise
+            raise click.ClickException(harmless(_explained(error))) from error
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, S2GError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Use fewer columns or a shorter series."
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}. Check the path and its permissions."
+    return f"Unexpected {type(error).__name__}: {error}. Run again with --debug for details."
+
+
+def _accept_debug(command: click.Command, hidden: bool) -> None:
+    """Let --debug stand anywhere on the line."""
+
+    def remember(ctx: click.Context, _: click.Parameter, given: bool) -> None:
+        ctx.meta["debug"] = ctx.meta.get("debug") or given
+
+    click.option(
+        "--debug",
+        is_flag=True,
+        expose_value=False,
+        callback=remember,
+        hidden=hidden,
+        help="Show a traceback on failure.",
+    )(command)
+    for child in getattr(command, "commands", {}).values():
+        _accept_debug(child, hidden=True)
+
+
+@click.group(
+    "s2g",
+    cls=_Commands,
+    commands=[command for commands in _JOBS.values() for command in commands],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="s2g-graphdb")
+def cli() -> None:
+    """Find where a recording behaves oddly, why, and whether that was seen before.
+
+    Series are kept in Neo4j: the one at NEO4J_URI, or else a local one that starts by itself.
+    """
+
+
+_accept_debug(cli, hidden=False)
+
+
+def main() -> None:
+    # A name that the terminal's encoding lacks should not end the command.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    cli()

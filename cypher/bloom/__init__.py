@@ -1,0 +1,1 @@
+"""What only Bloom runs: suggestions for search phrases, and scene actions."""

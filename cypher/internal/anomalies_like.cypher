@@ -1,0 +1,11 @@
+// The stored anomalies that look most like one that is not stored.
+CYPHER 5
+CALL db.index.vector.queryNodes('s2g_signature', $top + 200, $signature) YIELD node
+WITH node, vector.similarity.euclidean($signature, node.signature) AS closeness
+MATCH (s:S2GSeries)-[:HAS_ANOMALY|HAD_ANOMALY]->(node)
+WITH s, node, closeness ORDER BY closeness DESC, s.name, node.rank LIMIT $top
+OPTIONAL MATCH (node)-[:LABELLED]->(label:S2GLabel)
+RETURN s.name AS series, node.rank AS rank, closeness, node.start AS start, node.end AS end,
+       node.startTime AS start_time, node.score AS score, node.significant AS significant,
+       label.name AS label, node.shape AS shape
+ORDER BY closeness DESC, series, rank

@@ -1,0 +1,5 @@
+// Lock a name, making its node if need be. A new node has no length yet.
+CYPHER 5
+MERGE (s:S2GSeries {name: $series})
+SET s:Series, s.name = $series
+RETURN properties(s) AS series

@@ -1,0 +1,13 @@
+// Remove everything of a series but its own node.
+CYPHER 5
+MATCH (s:S2GSeries {name: $series})
+CALL (s) {
+  MATCH (s)-[:HAS_ANOMALY|HAD_ANOMALY|HAS_CHUNK|HAS_FROZEN]->(part:S2GAnomaly|S2GChunk|S2GFrozen)
+  DETACH DELETE part
+}
+MATCH (s)-[:HAS_GRAPH]->(g:S2GGraph)
+CALL (g) {
+  MATCH (g)-[:HAS_PATTERN]->(p:S2GPattern)
+  DETACH DELETE p
+}
+DETACH DELETE g

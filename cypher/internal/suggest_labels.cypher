@@ -1,0 +1,12 @@
+// For anomalies that are not stored: the closest labelled one to each, if it is close enough.
+CYPHER 5
+UNWIND $anomalies AS a
+CALL (a) {
+  MATCH (label:S2GLabel)<-[:LABELLED]-(known:S2GAnomaly)<-[:HAS_ANOMALY|HAD_ANOMALY]-(s:S2GSeries)
+  USING SCAN label:S2GLabel
+  WITH label, known, s, vector.similarity.euclidean(a.signature, known.signature) AS closeness
+  WHERE closeness >= $closeness
+  RETURN label, known, s, closeness ORDER BY closeness DESC, s.name, known.rank LIMIT 1
+}
+RETURN a.rank AS rank, label.name AS label, s.name AS label_series, known.rank AS label_rank,
+       closeness

@@ -1,0 +1,6 @@
+// Add chunks of values to a series.
+CYPHER 5
+MATCH (s:S2GSeries {name: $series})
+UNWIND $chunks AS chunk
+CREATE (s)-[:HAS_CHUNK]->(c:S2GChunk)
+SET c = chunk

@@ -1,0 +1,7 @@
+// Label anomalies by rank.
+CYPHER 5
+UNWIND $labels AS given
+MATCH (:S2GSeries {name: $series})-[:HAS_ANOMALY]->(a:S2GAnomaly {rank: given.rank})
+MERGE (label:S2GLabel {name: given.label})
+SET label:Label
+MERGE (a)-[:LABELLED]->(label)

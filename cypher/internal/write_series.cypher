@@ -1,0 +1,21 @@
+// Give an empty series its properties, its frozen arrays and its graphs.
+CYPHER 5
+MATCH (s:S2GSeries {name: $series})
+SET s += $properties
+CREATE (s)-[:HAS_FROZEN]->(:S2GFrozen {data: $frozen})
+WITH s
+UNWIND $graphs AS graph
+CREATE (s)-[:HAS_GRAPH]->(g:Graph:S2GGraph)
+SET g = graph.properties
+WITH g, graph
+CALL (g, graph) {
+  UNWIND graph.patterns AS row
+  CREATE (g)-[:HAS_PATTERN]->(p:Pattern:S2GPattern {
+    id: row[0], visits: row[1], degree: row[2], inDegree: row[3], outDegree: row[4],
+    angle: row[5], radius: row[6], x: row[7], y: row[8], shape: row[9]
+  })
+  RETURN collect(p) AS patterns
+}
+UNWIND graph.transitions AS row
+WITH patterns[row[0]] AS from, patterns[row[1]] AS to, row
+CREATE (from)-[:NEXT {weight: row[2], normality: row[3]}]->(to)

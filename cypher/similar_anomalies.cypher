@@ -1,0 +1,14 @@
+// The anomalies, in any series, that look most like this one.
+// :param {series: 'demo-failing', rank: 1, top: 10}
+CYPHER 5
+MATCH (:S2GSeries {name: $series})-[:HAS_ANOMALY]->(a:S2GAnomaly {rank: $rank})
+CALL db.index.vector.queryNodes('s2g_signature', $top + 200, a.signature) YIELD node
+WITH a, node, vector.similarity.euclidean(a.signature, node.signature) AS closeness
+WHERE node <> a
+MATCH (s:S2GSeries)-[:HAS_ANOMALY|HAD_ANOMALY]->(node)
+WITH s, node, closeness ORDER BY closeness DESC, s.name, node.rank LIMIT $top
+OPTIONAL MATCH (node)-[:LABELLED]->(label:S2GLabel)
+RETURN s.name AS series, node.rank AS rank, closeness, node.start AS start, node.end AS end,
+       node.startTime AS start_time, node.score AS score, node.significant AS significant,
+       label.name AS label, node.shape AS shape
+ORDER BY closeness DESC, series, rank
