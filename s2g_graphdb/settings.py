@@ -1,8 +1,14 @@
 """What the user may set of the method."""
 
 from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import TypeGuard
+
+from s2g_graphdb.errors import InputError
 
 METHODS = ("multiscale", "paper")
+SHORTEST_WINDOW = 4
+MOST_ANGLES = 1000
 
 
 @dataclass(frozen=True)
@@ -15,3 +21,34 @@ class Settings:
     convolution: int | None = None
     angles: int = 50
     bandwidth: float | None = None
+
+    def check(self) -> None:
+        """Refuse settings that no series could use. Lengths must be in points by now."""
+        if self.method not in METHODS:
+            raise InputError(f"There is no method {self.method!r}. Choose multiscale or paper.")
+        check_count("window", self.window, SHORTEST_WINDOW)
+        check_count("query length", self.query_length, 1)
+        check_count("convolution", self.convolution, 1)
+        if not _is_whole(self.angles) or not 4 <= self.angles <= MOST_ANGLES:
+            raise InputError(
+                f"The number of angles is {self.angles!r}. "
+                f"Give a whole number from 4 to {MOST_ANGLES}."
+            )
+        bandwidth: object = self.bandwidth
+        if bandwidth is not None and not (
+            isinstance(bandwidth, Real) and 0 < float(bandwidth) < float("inf")
+        ):
+            raise InputError(
+                f"The bandwidth is {bandwidth!r}. Give a positive number of standard deviations, "
+                "such as 0.3, or leave it out for Scott's rule."
+            )
+
+
+def check_count(what: str, count: object, least: int) -> None:
+    """Refuse anything but None or a whole number of at least `least`."""
+    if count is not None and not (_is_whole(count) and count >= least):
+        raise InputError(f"The {what} is {count!r}. Give a whole number of at least {least}.")
+
+
+def _is_whole(count: object) -> TypeGuard[int]:
+    return isinstance(count, Integral) and not isinstance(count, bool)

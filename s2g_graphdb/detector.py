@@ -1,0 +1,139 @@
+"""The detector, as a scikit-learn estimator with PyOD's names."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted
+
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.scoring.model import fit_model
+from s2g_graphdb.scoring.stream import StreamScorer
+from s2g_graphdb.settings import Settings
+from s2g_graphdb.timeline import Timeline, points_in
+
+
+class Series2Graph(BaseEstimator):
+    """Finds anomalies as rarely walked paths in a graph of a series' recurring shapes.
+
+    After Boniol and Palpanas, "Series2Graph: Graph-based Subsequence Anomaly Detection for Time
+    Series", PVLDB 13(11), 2020. Values are an array, a list, a pandas object or a `Recording`, of
+    shape (points,) or (points, channels), with NaN for missing ones. Higher scores are more
+    anomalous.
+
+    Args:
+        method: "multiscale" weighs the evidence of graphs at many windows. "paper" is the paper's
+            normality score on one graph.
+        window: Of the primary graph, in points or as a duration such as "2h". By default, the
+            estimated period.
+        query_length: The length of the anomalies sought. For "paper", 1.5 windows by default.
+            "multiscale" needs none; given one, it averages its scores over that length.
+        convolution: The terms in each moving sum of the primary graph; a third of its window by
+            default.
+        angles: The number of rays on which nodes lie.
+        bandwidth: Of the density that places nodes on a ray, in standard deviations of that ray's
+            crossings. By default, Scott's rule.
+
+    Attributes:
+        decision_scores_: One finite score for each row of the fitted values.
+        threshold_: Scores above it are significant.
+        labels_: 1 for each row whose score is above the threshold, else 0.
+        graph_: The primary `PatternGraph`.
+        graphs_: One for each channel and window.
+        model_: The graphs with their frozen scales.
+
+    Example:
+        >>> values = np.sin(np.arange(10_000) / 8)
+        >>> values[6_000:6_100] *= 0.3
+        >>> anomaly = Series2Graph().fit(values).anomalies()[0]
+        >>> 5_950 < anomaly.start <= anomaly.peak < anomaly.end < 6_150
+        True
+    """
+
+    def __init__(
+        self,
+        method: str = "multiscale",
+        window: int | str | None = None,
+        query_length: int | str | None = None,
+        convolution: int | None = None,
+        angles: int = 50,
+        bandwidth: float | None = None,
+    ) -> None:
+        self.method = method
+        self.window = window
+        self.query_length = query_length
+        self.convolution = convolution
+        self.angles = angles
+        self.bandwidth = bandwidth
+
+    def fit(self, values: Any, y: Any = None) -> "Series2Graph":
+        """Build the graphs of `values` and score them. `y` is ignored."""
+        timeline = Timeline.of(values)
+        settings = timeline.resolve(Settings(**self.get_params()))
+        self.model_, self._scores = fit_model(timeline.values, timeline.channels, settings)
+        # `anomalies` and `plot` read the values later, when the caller may have reused the array.
+        self._timeline = replace(timeline, values=timeline.values.copy())
+        self.decision_scores_ = timeline.by_row(self._scores)
+        self.threshold_ = self.model_.threshold
+        self.labels_ = (self.decision_scores_ > self.threshold_).astype(np.int64)
+        self.graph_, self.graphs_ = self.model_.primary, self.model_.graphs
+        self.n_features_in_ = len(timeline.channels)
+        return self
+
+    def decision_function(self, values: Any, query_length: int | str | None = None) -> FloatArray:
+        """One score for each row of `values`, on the fitted graphs, at any query length."""
+        check_is_fitted(self)
+        timeline = Timeline.of(values, self._timeline.step)
+        length = points_in(query_length, timeline.step, "query length")
+        columns = self._in_fitted_order(timeline, named=_has_names(values))
+        return timeline.by_row(self.model_.score(columns, length))
+
+    def predict(self, values: Any) -> IntArray:
+        """1 for each row of `values` whose score is above the threshold, else 0."""
+        return (self.decision_function(values) > self.threshold_).astype(np.int64)
+
+    def fit_predict(self, values: Any, y: Any = None) -> IntArray:
+        """Fit, and return `labels_`."""
+        return self.fit(values).labels_
+
+    def anomalies(self, top: int | None = None) -> list[Anomaly]:
+        """The events in the fitted values, worst first: the significant ones, or the `top` best."""
+        return [self._timeline.locate(anomaly) for anomaly in self._events(top)]
+
+    def stream(self, query_length: int | str | None = None) -> StreamScorer:
+        """A scorer for values that arrive bit by bit, on the fitted graphs."""
+        check_is_fitted(self)
+        length = points_in(query_length, self._timeline.step, "query length")
+        return StreamScorer(self.model_, length)
+
+    def plot(self, top: int | None = None) -> Any:
+        """A Plotly figure of the fitted values and their scores, with the anomalies shaded."""
+        from s2g_graphdb.report.figure import series_figure
+
+        anomalies = self._events(top)
+        return series_figure(self._timeline, self._scores, anomalies)
+
+    def _events(self, top: int | None) -> list[Anomaly]:
+        check_is_fitted(self)
+        return self.model_.anomalies(self._timeline.values, self._scores, top)
+
+    def _in_fitted_order(self, timeline: Timeline, named: bool) -> FloatArray:
+        fitted, given = self.model_.channels, timeline.channels
+        if given == fitted or len(given) == len(fitted) == 1:
+            return timeline.values
+        if named and set(fitted) <= set(given):
+            return timeline.values[:, [given.index(channel) for channel in fitted]]
+        fitted_by_position = fitted == tuple(map(str, range(len(fitted))))
+        if len(given) == len(fitted) and (fitted_by_position or not named):
+            return timeline.values
+        raise InputError(
+            f"The detector was fitted on the channels {', '.join(fitted)}, "
+            f"but these values have {', '.join(given)}. Pass the same channels."
+        )
+
+
+def _has_names(values: Any) -> bool:
+    return hasattr(values, "columns") or hasattr(values, "channels")

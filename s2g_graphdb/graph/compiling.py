@@ -1,0 +1,49 @@
+"""Compiles a kernel on import, or loads it from the cache on disk."""
+
+import logging
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+def kernel(signature: str, *, reorder: bool = False) -> Callable[[Function], Function]:
+    """Compile for this one signature. `reorder` lets sums be added up in any order."""
+    options = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc"} if reorder else {"contract"},
+        "no_cfunc_wrapper": True,
+    }
+
+    def compiled(function: Function) -> Function:
+        try:
+            # numba falls back on the user's cache folder when the package's is read-only.
+            dispatcher = numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # no folder at all can be written
+            dispatcher = numba.njit(**options)(function)
+        with event.install_listener("numba:compile", _Notice()):
+            dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return cast(Function, dispatcher)
+
+    return compiled
+
+
+class _Notice(event.Listener):
+    def on_start(self, event: Any) -> None:
+        _announce()
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+@cache
+def _announce() -> None:
+    log.info("Compiling the numerical kernels. This takes a few seconds, once for an install.")

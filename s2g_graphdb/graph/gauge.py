@@ -1,0 +1,61 @@
+"""Turns a channel's raw values into what the graphs walk: centred, scaled, short holes bridged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.timeline import LONGEST_BRIDGE
+
+# In units. Far beyond any signal, yet its square times any gain is still finite.
+_FARTHEST = 1e30
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """The origin and the unit in which a channel is measured."""
+
+    centre: float
+    unit: float
+
+    def read(self, values: FloatArray, start: int, end: int) -> tuple[FloatArray, IntArray]:
+        """Points `start` to `end`, NaN in long holes and off the ends, and the hole at each.
+
+        The second array is the length of the hole that each point bridges, and is empty if none do.
+        """
+        margin = LONGEST_BRIDGE + 1
+        signal = np.empty(end - start + 2 * margin)
+        low, high = (min(max(edge, 0), len(values)) for edge in (start - margin, end + margin))
+        before = min(max(margin - start, 0), len(signal))
+        inside = signal[before : before + high - low]
+        signal[:before] = signal[before + high - low :] = np.nan
+        bridged = np.zeros(0, np.int64)
+        with np.errstate(over="ignore", invalid="ignore"):
+            np.subtract(values[low:high], self.centre, out=inside)
+            inside /= self.unit
+        if len(inside) and not -_FARTHEST <= inside.min() <= inside.max() <= _FARTHEST:
+            np.clip(inside, -_FARTHEST, _FARTHEST, out=inside)
+            inside[~np.isfinite(values[low:high])] = np.nan
+            bridged = _bridge(signal)[margin:-margin]
+        return signal[margin:-margin], bridged if bridged.any() else bridged[:0]
+
+
+def runs(mask: BoolArray) -> tuple[IntArray, IntArray]:
+    """The start and exclusive end of each run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _bridge(signal: FloatArray) -> IntArray:
+    """Draw a straight line across each short hole, in place; return the hole's length there."""
+    starts, ends = runs(np.isnan(signal))
+    short = (ends - starts <= LONGEST_BRIDGE) & (starts > 0) & (ends < len(signal))
+    starts, ends = starts[short], ends[short]
+    bridged = np.zeros(len(signal), np.int64)
+    for step in range(LONGEST_BRIDGE):
+        left = ends - starts > step
+        starts, ends = starts[left], ends[left]
+        share = (step + 1) / (ends - starts + 1)
+        signal[starts + step] = signal[starts - 1] + share * (signal[ends] - signal[starts - 1])
+        bridged[starts + step] = ends - starts
+    return bridged

@@ -1,0 +1,258 @@
+"""The inner loops. Import this module late: it brings numba.
+
+Each result is added up from its own inputs in a fixed order, never from a running total. So it is
+the same to the last bit wherever a series is cut, and a spike or a NaN touches only its neighbours.
+Loops run over slices from index 0, which is what lets the compiler vectorise them.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.graph.compiling import kernel
+
+Ids = NDArray[np.int32]
+
+TILE = 512
+"""Points filtered at a time, so that every tap reads from the first-level cache."""
+
+
+@kernel("f8[::1](f8[::1], i8)")
+def moving_sum(values: FloatArray, width: int) -> FloatArray:
+    """The sum of every `width` neighbours, from sums of 1, 2, 4... of them."""
+    size = max(len(values) - width + 1, 0)
+    sums = np.empty(size)
+    tile = max(4 * TILE, 4 * width)
+    spare = np.empty((2, min(tile, size) + width))
+    for start in range(0, size, tile):
+        out = sums[start : start + tile]
+        for i in range(len(out)):
+            out[i] = 0.0
+        level = values[start : start + len(out) + width - 1]
+        span, done, side = 1, 0, 0
+        while True:
+            if width & span:
+                part = level[done:]
+                for i in range(len(out)):
+                    out[i] += part[i]
+                done += span
+            if done == width:
+                break
+            later, doubled = level[span:], spare[side]
+            for i in range(len(later)):
+                doubled[i] = level[i] + later[i]
+            level = doubled[: len(later)]
+            span, side = 2 * span, 1 - side
+    return sums
+
+
+@kernel("void(f8[::1], i8[::1], f8[::1], f8[::1])")
+def add_filtered(values: FloatArray, offsets: IntArray, taps: FloatArray, out: FloatArray) -> None:
+    """Add `taps @ values[i + offsets]` to each `out[i]`."""
+    whole = len(taps) // 4 * 4
+    for start in range(0, len(out), TILE):
+        tile = out[start : start + TILE]
+        for j in range(0, whole, 4):
+            a, b = values[start + offsets[j] :], values[start + offsets[j + 1] :]
+            c, d = values[start + offsets[j + 2] :], values[start + offsets[j + 3] :]
+            p, q, r, s = taps[j], taps[j + 1], taps[j + 2], taps[j + 3]
+            for i in range(len(tile)):
+                tile[i] = tile[i] + p * a[i] + q * b[i] + r * c[i] + s * d[i]
+        for j in range(whole, len(taps)):
+            a, p = values[start + offsets[j] :], taps[j]
+            for i in range(len(tile)):
+                tile[i] += p * a[i]
+
+
+@kernel("f8[::1](f8[::1], i8[::1], f8[:, ::1], f8[:, ::1], i4[::1])")
+def squared_distances(
+    values: FloatArray, offsets: IntArray, whitening: FloatArray, centres: FloatArray, nodes: Ids
+) -> FloatArray:
+    """From each `whitening @ values[i + offsets]` to `centres[:, nodes[i]]`.
+
+    Row k of `whitening` is zero past column k + 1.
+    """
+    squares = np.zeros(len(nodes))
+    spare = np.empty(TILE)
+    for start in range(0, len(nodes), TILE):
+        out, near = squares[start : start + TILE], nodes[start : start + TILE]
+        gaps = spare[: len(out)]
+        for k in range(len(whitening)):
+            centre = centres[k]
+            for i in range(len(out)):
+                gaps[i] = -centre[np.uint32(near[i])]
+            used = min((k + 5) // 4 * 4, len(offsets))
+            add_filtered(values[start:], offsets, whitening[k][:used], gaps)
+            for i in range(len(out)):
+                out[i] += gaps[i] * gaps[i]
+    return squares
+
+
+@kernel("f8[:, ::1](f8[:, ::1])", reorder=True)
+def products(rows: FloatArray) -> FloatArray:
+    """`rows @ rows.T`, without waking the threads of BLAS, which would fight ours."""
+    out = np.zeros((len(rows), len(rows)))
+    for start in range(0, rows.shape[1], TILE):
+        for j in range(len(rows)):
+            a = rows[j][start : start + TILE]
+            for k in range(j + 1):
+                b, total = rows[k][start : start + TILE], 0.0
+                for i in range(len(a)):
+                    total += a[i] * b[i]
+                out[j, k] += total
+                out[k, j] = out[j, k]
+    return out
+
+
+@kernel("f8[::1](f8[::1], f8[::1], i8)")
+def bearings(x: FloatArray, y: FloatArray, angles: int) -> FloatArray:
+    """The angle of each point, in rays, from 0 up to `angles`. NaN stays NaN."""
+    out = np.empty(len(x))
+    for i in range(len(x)):
+        across, up = abs(x[i]), abs(y[i])
+        low, high = (across, up) if across < up else (up, across)
+        # A series for the arctangent, good to 1e-10: libm's does not vectorise.
+        far = low > 0.41421356237309503 * high
+        t = (low - high if far else low) / ((low + high if far else high) + 1e-300)
+        u = t * t
+        tail = 1 / 13 - u * (1 / 15 - u * (1 / 17 - u * (1 / 19 - u * (1 / 21))))
+        angle = t * (1 - u * (1 / 3 - u * (1 / 5 - u * (1 / 7 - u * (1 / 9 - u * (1 / 11 - u * tail))))))  # fmt: skip  # noqa: E501
+        angle = angle + np.pi / 4 if far else angle
+        angle = np.pi / 2 - angle if across < up else angle
+        angle = np.pi - angle if x[i] < 0 else angle
+        angle = 2 * np.pi - angle if y[i] < 0 else angle
+        turn = angle * (angles / (2 * np.pi))
+        out[i] = 0.0 if turn >= angles else turn
+    return out
+
+
+@kernel("Tuple((i4[::1], f8[::1], i8[::1]))(f8[::1], f8[::1], f8[::1], f8[::1], f8[::1])")
+def crossings(
+    x: FloatArray, y: FloatArray, bearing: FloatArray, cos: FloatArray, sin: FloatArray
+) -> tuple[Ids, FloatArray, IntArray]:
+    """The ray and radius of each crossing (Definition 6), and where those of each point begin.
+
+    A crossing belongs to the point at which its segment ends.
+    """
+    angles = len(cos)
+    turned = np.zeros(len(x), np.int64)
+    first = np.zeros(len(x) + 1, np.int64)
+    for i in range(1, len(x)):
+        turn = bearing[i] - bearing[i - 1]
+        if turn == turn:
+            rays = int(bearing[i]) - int(bearing[i - 1])
+            turned[i] = rays - angles * (2 * turn > angles) + angles * (2 * turn < -angles)
+        first[i + 1] = first[i] + abs(turned[i])
+    ray, radius = np.empty(first[len(x)], np.int32), np.empty(first[len(x)])
+    for i in range(1, len(x)):
+        if turned[i] == 0:
+            continue
+        way = 1 if turned[i] > 0 else -1
+        at = int(bearing[i - 1]) + (way > 0)
+        dx, dy = x[i] - x[i - 1], y[i] - y[i - 1]
+        area = abs(x[i - 1] * dy - y[i - 1] * dx)
+        # A segment that lies along a ray would meet it anywhere.
+        farthest = np.sqrt(max(x[i] * x[i] + y[i] * y[i], x[i - 1] ** 2 + y[i - 1] ** 2))
+        for crossing in range(first[i], first[i + 1]):
+            at = 0 if at == angles else angles - 1 if at < 0 else at
+            k, j = np.uint64(at), np.uint64(crossing)
+            ray[j] = at
+            radius[j] = min(area / (abs(cos[k] * dy - sin[k] * dx) + 1e-300), farthest)
+            at += way
+    return ray, radius, first
+
+
+@kernel("i4[::1](i4[::1], f8[::1], i4[:, ::1], f8[::1], f8[::1])")
+def nearest_nodes(
+    ray: Ids, radius: FloatArray, guess: Ids, cells_per_unit: FloatArray, border: FloatArray
+) -> Ids:
+    """The nearest node on each ray: the `guess` for its cell, or the next past a `border`."""
+    nodes = np.empty(len(ray), np.int32)
+    last = guess.shape[1] - 1.0
+    for i in range(len(ray)):
+        k = np.uint32(ray[i])
+        cell = radius[i] * cells_per_unit[k]
+        node = guess[k, np.uint32(cell if cell < last else last)]
+        while radius[i] > border[node]:
+            node += 1
+        nodes[i] = node
+    return nodes
+
+
+@kernel("i4[::1](i4[::1], i8[::1], f8[::1], i4[::1], i8, i8)")
+def transition_slots(
+    nodes: Ids, first: IntArray, bearing: FloatArray, lowest: Ids, width: int, patience: int
+) -> Ids:
+    """The slot of the transition that leads to each crossing, or -1. See `Plane.slots`."""
+    slots = np.empty(len(nodes), np.int32)
+    source, when = -1, 0
+    for i in range(len(bearing)):
+        if bearing[i] != bearing[i] or i - when > patience:
+            source = -1
+        for crossing in range(first[i], first[i + 1]):
+            j = np.uint64(crossing)
+            target = nodes[j]
+            slots[j] = -1
+            if target < 0:
+                continue
+            if source >= 0:
+                ahead = target - lowest[np.uint64(source)]
+                slots[j] = source * width + ahead + len(lowest) * (ahead < 0)
+            source, when = target, i
+    return slots
+
+
+@kernel("UniTuple(f8[::1], 2)(i4[::1], i8[::1], f8[::1])")
+def transition_sums(
+    slots: Ids, first: IntArray, table: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """For each point, the sum of `table` over its transitions, and their number."""
+    sums, counts = np.empty(len(first) - 1), np.empty(len(first) - 1)
+    for i in range(len(sums)):
+        total, count = 0.0, 0
+        for crossing in range(first[i], first[i + 1]):
+            slot = slots[np.uint64(crossing)]
+            if slot >= 0:
+                total += table[np.uint32(slot)]
+                count += 1
+        sums[i], counts[i] = total, count
+    return sums, counts
+
+
+@kernel("void(i4[::1], i8[::1])")
+def tally(ids: Ids, counts: IntArray) -> None:
+    """Count each id that is not negative."""
+    for i in range(len(ids)):
+        if ids[i] >= 0:
+            counts[np.uint32(ids[i])] += 1
+
+
+@kernel("f8[:, ::1](i4[::1], f8[::1], i8)")
+def ray_moments(ray: Ids, radius: FloatArray, angles: int) -> FloatArray:
+    """For each ray: the count, sum, sum of squares, least and greatest of its radii."""
+    out = np.zeros((5, angles))
+    for k in range(angles):
+        out[3, k] = np.inf
+    for i in range(len(ray)):
+        k, r = np.uint32(ray[i]), radius[i]
+        out[0, k] += 1
+        out[1, k] += r
+        out[2, k] += r * r
+        out[3, k] = min(out[3, k], r)
+        out[4, k] = max(out[4, k], r)
+    return out
+
+
+@kernel("f8[:, ::1](i4[::1], f8[::1], f8[::1], f8[::1], i8)")
+def ray_histograms(
+    ray: Ids, radius: FloatArray, low: FloatArray, step: FloatArray, bins: int
+) -> FloatArray:
+    """Each radius shared between the two nearest points of its ray's grid."""
+    out = np.zeros((len(low), bins))
+    for i in range(len(ray)):
+        k = np.uint32(ray[i])
+        place = min((radius[i] - low[k]) / step[k], bins - 2.0)
+        cell = np.uint32(place)
+        out[k, cell] += 1 - (place - cell)
+        out[k, cell + 1] += place - cell
+    return out

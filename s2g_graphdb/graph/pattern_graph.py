@@ -1,0 +1,199 @@
+"""The graph of one channel at one window."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.graph.embedding import Embedding
+from s2g_graphdb.graph.gauge import Gauge
+from s2g_graphdb.graph.plane import Plane, Trace, Trajectory
+from s2g_graphdb.graph.shapes import stretched
+from s2g_graphdb.graph.tables import Patterns, Transitions, Walk
+from s2g_graphdb.graph.threads import blocks, spread
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def patience(window: int) -> int:
+    """A walk that meets no node for longer than this starts anew, so look-back has a bound."""
+    return max(512, window)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PatternGraph:
+    """Recurring shapes (patterns) and how often one followed another (transitions).
+
+    Methods take the raw values of this graph's channel, with NaN for missing ones.
+    """
+
+    channel: str
+    angles: int
+    primary: bool
+    patterns: Patterns
+    transitions: Transitions
+    gauge: Gauge
+    embedding: Embedding
+
+    def __repr__(self) -> str:
+        return (
+            f"PatternGraph(channel={self.channel!r}, window={self.window}, "
+            f"{len(self.patterns.angle)} patterns, {len(self.transitions.weight)} transitions)"
+        )
+
+    @property
+    def window(self) -> int:
+        return self.embedding.window
+
+    @property
+    def convolution(self) -> int:
+        return self.embedding.convolution
+
+    @property
+    def x(self) -> FloatArray:
+        return self.patterns.radius * np.cos(self.patterns.angle)
+
+    @property
+    def y(self) -> FloatArray:
+        return self.patterns.radius * np.sin(self.patterns.angle)
+
+    @property
+    def in_degree(self) -> IntArray:
+        return np.bincount(self.transitions.target, minlength=len(self.patterns.angle))
+
+    @property
+    def out_degree(self) -> IntArray:
+        return np.bincount(self.transitions.source, minlength=len(self.patterns.angle))
+
+    @property
+    def degree(self) -> IntArray:
+        """Distinct incoming and outgoing edges; a loop is one of each."""
+        return self.in_degree + self.out_degree
+
+    @property
+    def normality(self) -> IntArray:
+        """The largest θ for which each edge is in the θ-normality subgraph."""
+        return self.transitions.weight * (self.degree[self.transitions.source] - 1)
+
+    def theta_normality(self, theta: float) -> BoolArray:
+        """Which edges are in the θ-normality subgraph (Definition 3)."""
+        return self.normality >= theta
+
+    def theta_anomaly(self, theta: float) -> BoolArray:
+        """Which edges are in the θ-anomaly subgraph (Definition 4)."""
+        return self.normality < theta
+
+    def walk(self, values: FloatArray, start: int = 0, end: int | None = None) -> Walk:
+        """The crossings of the windows that start in [start, end)."""
+        start, end = max(start, 0), len(values) if end is None else min(end, len(values))
+
+        def part(block: tuple[int, int]) -> tuple[IntArray, IntArray, BoolArray]:
+            trace, skipped = self._trace_windows(values, *block)
+            first = trace.trajectory.first[skipped:]
+            nodes, slots = trace.nodes[first[0] :], trace.slots[first[0] :]
+            positions = np.repeat(np.arange(*block), np.diff(first))
+            met = nodes >= 0
+            return nodes[met].astype(np.int64), positions[met], slots[met] >= 0
+
+        parts = spread(part, blocks(start, end, self.window) or [(start, start)])
+        patterns, positions, joined = map(np.concatenate, zip(*parts, strict=True))
+        joined[:1] = False
+        return Walk(patterns, positions, joined)
+
+    def path_normality(self, walk: Walk, query_length: int) -> float:
+        """The normality of a path (Definition 9). An edge that the graph lacks counts 0."""
+        size = len(self.patterns.angle)
+        steps = (walk.patterns[:-1] * size + walk.patterns[1:])[walk.joined[1:]]
+        edges = self.transitions.source * size + self.transitions.target
+        known = np.searchsorted(edges, steps[np.isin(steps, edges)])
+        return float(self.normality[known].sum() / query_length)
+
+    def expected(self, values: FloatArray, start: int, end: int) -> FloatArray:
+        """What the graph expected at these points, in the series' units. NaN where unknown.
+
+        Each window that covers a point offers its nearest node's shape, at the window's own level.
+        """
+        from s2g_graphdb.graph import kernels
+
+        window, size = self.window, max(end - start, 0)
+        if not self.plane.size or not size:
+            return np.full(size, np.nan)
+        signal = self.gauge.read(values, start - window + 1, end + window - 1)[0]
+        nodes = self.plane.nearest(self.trajectory(signal))
+        levels = kernels.moving_sum(signal, window) / window * self.gauge.unit
+        shapes = stretched(self.patterns.shape, window)
+        whole = ~np.isnan(levels)
+        total = kernels.moving_sum(np.where(whole, levels, 0), window)
+        for offset in range(window):
+            covering = slice(window - 1 - offset, window - 1 - offset + size)
+            total += shapes[nodes[covering], offset] * whole[covering]
+        count = kernels.moving_sum(whole.astype(np.float64), window)
+        return self.gauge.centre + total / np.where(count > 0, count, np.nan)
+
+    def to_networkx(self) -> "networkx.DiGraph":
+        """The graph, with the attributes that it has in Neo4j."""
+        import networkx
+
+        graph = networkx.DiGraph(
+            channel=self.channel,
+            window=self.window,
+            convolution=self.convolution,
+            angles=self.angles,
+            primary=self.primary,
+        )
+        columns = vars(self.patterns) | {"x": self.x, "y": self.y, "degree": self.degree}
+        columns |= {"inDegree": self.in_degree, "outDegree": self.out_degree}
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        graph.add_nodes_from(enumerate(dict(zip(columns, row, strict=True)) for row in rows))
+        edges = self.transitions
+        table = np.column_stack([edges.source, edges.target, edges.weight, self.normality])
+        for source, target, weight, normality in table.tolist():
+            graph.add_edge(source, target, weight=weight, normality=normality)
+        return graph
+
+    @cached_property
+    def plane(self) -> Plane:
+        rays = np.rint(self.patterns.angle * self.angles / (2 * np.pi)).astype(np.int64)
+        return Plane(rays, self.patterns.radius, self.angles)
+
+    def trajectory(self, signal: FloatArray) -> Trajectory:
+        """That of the windows of `signal`, which has been through the gauge."""
+        return Trajectory.through(*self.embedding.project(signal), self.angles)
+
+    def trace(self, signal: FloatArray) -> Trace:
+        return self.plane.trace(self.trajectory(signal), patience(self.window))
+
+    def count(self, values: FloatArray, start: int, end: int) -> tuple[IntArray, IntArray]:
+        """The visits to each node and the weight in each slot, of the windows in [start, end)."""
+        return tallied(self.plane, *self._trace_windows(values, start, end))
+
+    def adding(self, visits: IntArray, weights: IntArray) -> "PatternGraph":
+        """This graph, with a result of `count` added."""
+        weights = weights + self.plane.table(self.transitions, self.transitions.weight, 0)
+        graph = replace(
+            self,
+            patterns=replace(self.patterns, visits=self.patterns.visits + visits),
+            transitions=self.plane.transitions(weights),
+        )
+        vars(graph)["plane"] = self.plane  # the nodes have not moved
+        return graph
+
+    def _trace_windows(self, values: FloatArray, start: int, end: int) -> tuple[Trace, int]:
+        """The trace up to window `end`, and how many windows of it come before `start`."""
+        skipped = min(patience(self.window) + 1, start)
+        signal = self.gauge.read(values, start - skipped, end + self.window - 1)[0]
+        return self.trace(signal), skipped
+
+
+def tallied(plane: Plane, trace: Trace, skipped: int = 0) -> tuple[IntArray, IntArray]:
+    """The visits to each node and the weight in each slot, past the first `skipped` windows."""
+    from s2g_graphdb.graph import kernels
+
+    visits, weights = np.zeros(plane.size, np.int64), np.zeros(plane.slot_count, np.int64)
+    first = trace.trajectory.first[skipped]
+    kernels.tally(trace.nodes[first:], visits)
+    kernels.tally(trace.slots[first:], weights)
+    return visits, weights
