@@ -1,0 +1,107 @@
+"""Commands for the local server."""
+
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from s2g_graphdb.cli.output import format_option, print_rows
+from s2g_graphdb.cli.terminal import harmless, note
+
+if TYPE_CHECKING:
+    from s2g_graphdb.server.local import LocalServer
+
+
+@click.group()
+def db() -> None:
+    """Start, stop or look into the local Neo4j server.
+
+    It keeps its data under S2G_HOME, and any command that needs it starts it.
+    """
+
+
+@db.command()
+def start() -> None:
+    """Start the local server, fetching it if need be."""
+    click.echo(f"Neo4j is running at {_local_server().start().uri}")
+
+
+@db.command()
+def stop() -> None:
+    """Stop the local server. Its data stay."""
+    click.echo("Neo4j has stopped." if _local_server().stop() else "Neo4j was not running.")
+
+
+@db.command()
+@format_option
+def status(output_format: str) -> None:
+    """Say whether the local server runs, and where."""
+    from dataclasses import asdict
+
+    facts = asdict(_local_server().status())
+    if output_format == "table":
+        known = {key: value for key, value in facts.items() if value is not None}
+        for key, value in known.items():
+            click.echo(harmless(f"{key.replace('_', ' '):15}{value}"))
+    else:
+        print_rows([facts], output_format)
+
+
+@db.command()
+@click.argument("name", required=False)
+@click.option("--saved", metavar="QUERY", help="The saved query to fill in.  [default: graph]")
+@click.option("--no-open", is_flag=True, help="Only print the address.")
+def browser(name: str | None, saved: str | None, no_open: bool) -> None:
+    """Open Neo4j Browser on the local server.
+
+    Its editor holds a query that draws the graph of series NAME, or of the first one stored.
+    """
+    import webbrowser
+
+    from s2g_graphdb.server.browser import browser_address, filled_in
+    from s2g_graphdb.server.connection import named_uri
+    from s2g_graphdb.store.queries import saved_query
+
+    if named_uri():
+        raise click.ClickException(
+            "NEO4J_URI names another server, which has a Browser or console of its own. "
+            "Unset it to look into the local one."
+        )
+    query = saved_query(saved or "graph")
+    parameters = dict(query.example)
+    if "series" in parameters:
+        parameters["series"] = _stored_name(name) or parameters["series"]
+    server = _local_server()
+    connection, where = server.start(), server.status()
+    address = browser_address(where, filled_in(query.text, parameters))
+    click.echo(address)
+    # A log or a pipe is no place for a password.
+    password = f"{connection.password} (kept in" if sys.stderr.isatty() else "in"
+    closing = ")" if sys.stderr.isatty() else ""
+    note(
+        f"Log in as {connection.username}, with the password {password} {where.password_file}{closing}"
+    )
+    note("Then run the query in the editor, with its ▶ button.")
+    if not no_open and not webbrowser.open(address):
+        note("No web browser could be opened from here. Paste the address into one.")
+
+
+def _local_server() -> LocalServer:
+    from s2g_graphdb.server.connection import named_uri
+    from s2g_graphdb.server.local import LocalServer
+
+    if named_uri():
+        note("This is about the local server. Other commands use the one at NEO4J_URI.")
+    return LocalServer()
+
+
+def _stored_name(name: str | None) -> str | None:
+    """The name, if it is stored, or with none given the first that is."""
+    from s2g_graphdb.cli.opening import open_database
+
+    if name is not None:
+        open_database().read(lambda transaction: transaction.series(name))
+        return name
+    return None
