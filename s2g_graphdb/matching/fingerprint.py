@@ -1,24 +1,116 @@
-"""A series as a short vector, from its graphs alone."""
+"""A series as a short vector, from its graphs alone.
 
-from __future__ import annotations
+Graphs fitted apart share no nodes, but their shapes can be summed up alike: at each window, how
+large, how smooth and how lopsided are the shapes that the series keeps visiting.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.shapes import MOST_VALUES, stretched
+from s2g_graphdb.graph.tables import Transitions
 
-FINGERPRINT_SIZE = 112
+# The shortest windows see mostly noise, and a short series lacks the longest, so they count less.
+_WINDOW_WEIGHTS = {8: 0.25, 16: 0.6, 32: 0.8, 64: 0.55, 128: 0.4, 256: 0.22, 512: 0.15}
+# The first cosine of each band of the spectrum.
+_BANDS = np.array([0, 1, 2, 3, 5, 7, 11, 16, 22])
+# For each trait that `_traits` returns: its weight, and its value for a plain, smooth wave.
+_TRAIT_WEIGHTS = np.array([1.5] * len(_BANDS) + [1.5, 2.0, 1.5, 1.5, 1.0, 0.2])
+_PLAIN = np.array([1.0] + [0.0] * (len(_BANDS) - 1) + [0.0, 0.85, 0.0, 0.8, 1.0, 0.0])
+_SIZE_WEIGHT = 0.4
+_SMALLEST_SIZE = np.exp(-4)
+
+FINGERPRINT_SIZE = len(_WINDOW_WEIGHTS) * (len(_TRAIT_WEIGHTS) + 2)
 
 
-def fingerprint(graphs: Sequence[Any]) -> FloatArray:
-    """The spectra of the shapes that the series visits, at each window."""
-    blocks = np.zeros((7, 16))
+def fingerprint(graphs: Sequence[PatternGraph]) -> FloatArray:
+    """A vector that ignores offset, scale and length. A constant series gives zeros.
+
+    Several channels give their mean and how much they differ, whatever their names and order.
+    """
+    channels: dict[str, list[PatternGraph]] = {}
     for graph in graphs:
-        shape, visits = graph.patterns.shape, graph.patterns.visits
-        if len(shape):
-            power = visits @ np.abs(np.fft.rfft(shape - shape.mean(1)[:, None], 32)[:, 1:]) ** 2
-            slot = int(np.clip(round(np.log2(graph.window)) - 3, 0, 6))
-            blocks[slot] = np.sqrt(power / (power.sum() or 1))
-    return blocks.ravel()
+        if graph.patterns.visits.any() and graph.patterns.shape.any():
+            channels.setdefault(graph.channel, []).append(graph)
+    if not channels:
+        return np.zeros(FINGERPRINT_SIZE)
+    profiles = np.array([_profile(own) for own in channels.values()])
+    disagreement = np.sqrt(profiles.var(axis=0).sum(axis=1))
+    return np.concatenate([profiles.mean(axis=0).ravel(), disagreement])
+
+
+def _profile(graphs: list[PatternGraph]) -> FloatArray:
+    """One row for each standard window, from the graphs of one channel."""
+    # The graph at the period is a last resort: another cut of the series may find another period.
+    standard = [graph for graph in graphs if graph.window in _WINDOW_WEIGHTS]
+    graphs = standard if len(standard) > 1 else graphs
+    sizes, traits = np.zeros(len(_WINDOW_WEIGHTS)), np.zeros((len(_WINDOW_WEIGHTS), len(_PLAIN)))
+    for row, window in enumerate(_WINDOW_WEIGHTS):
+        graph = graphs[np.abs(np.log([graph.window / window for graph in graphs])).argmin()]
+        shapes, visits = _shapes(graph, window)
+        shares = visits / visits.sum()
+        largest = np.abs(shapes).max()
+        if largest > 0:
+            size = np.sqrt(shares @ np.square(shapes / largest).mean(axis=1))
+            sizes[row] = size * largest
+            traits[row] = _traits(shapes / sizes[row], shares, graph.transitions)
+    sizes = np.maximum(sizes / (sizes.max() or 1), _SMALLEST_SIZE)
+    weights = np.array(list(_WINDOW_WEIGHTS.values()))
+    growth = _SIZE_WEIGHT * weights * (np.log(sizes) - np.log(sizes[2:4]).mean())
+    # Where shapes are small beside those of other windows, noise decides their traits.
+    weights = weights * sizes**0.7
+    weights /= np.linalg.norm(weights)
+    return np.column_stack([(traits - _PLAIN) * _TRAIT_WEIGHTS * weights[:, None], growth])
+
+
+def _shapes(graph: PatternGraph, window: int) -> tuple[FloatArray, FloatArray]:
+    """The graph's shapes and their visits; from a longer window, pieces of this one's length."""
+    shapes, visits = graph.patterns.shape, graph.patterns.visits.astype(np.float64)
+    if graph.window > window:
+        size = min(window, MOST_VALUES)
+        starts = np.linspace(0, graph.window - window, 3).astype(np.int64)
+        pieces = stretched(shapes, graph.window)[:, starts[:, None] + np.arange(window)]
+        shapes, visits = pieces.reshape(-1, size, window // size).mean(axis=2), visits.repeat(3)
+    shapes, visits = shapes[visits > 0], visits[visits > 0]
+    return shapes - shapes.mean(axis=1, keepdims=True), visits
+
+
+def _traits(shapes: FloatArray, shares: FloatArray, transitions: Transitions) -> FloatArray:
+    """Of shapes whose mean square, weighted by `shares`, is 1."""
+    size = shapes.shape[1]
+    power = np.zeros(MOST_VALUES - 1)
+    power[: size - 1] = shares @ np.square(shapes @ _cosines(size))
+    bands = np.add.reduceat(power, _BANDS)
+    lag = max(size // 16, 1)
+    return np.array(
+        [
+            *np.sqrt(bands / bands.sum()),
+            *_skew_and_evenness(shapes, shares),
+            *_skew_and_evenness(shapes[:, lag:] - shapes[:, :-lag], shares),
+            shares @ np.sqrt(np.square(shapes).mean(axis=1)),
+            _entropy(transitions),
+        ]
+    )
+
+
+def _skew_and_evenness(rows: FloatArray, shares: FloatArray) -> tuple[float, float]:
+    """Low powers stand in for skewness and kurtosis, which one anomaly would rule."""
+    magnitudes = np.abs(rows)
+    power = (shares @ (rows * rows)).mean() or 1.0
+    return (shares @ (rows * magnitudes)).mean() / power, (shares @ magnitudes).mean() / power**0.5
+
+
+def _entropy(transitions: Transitions) -> float:
+    """How uncertain the next pattern is, given this one."""
+    weight = transitions.weight
+    leaving = np.bincount(transitions.source, weight)[transitions.source]
+    return float(weight @ np.log(leaving / weight) / max(weight.sum(), 1))
+
+
+@cache
+def _cosines(size: int) -> FloatArray:
+    return np.cos(np.pi * np.outer(np.arange(size) + 0.5, np.arange(1, size)) / size)
