@@ -1,5 +1,6 @@
 """How long work reports its progress, without knowing who watches."""
 
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
@@ -29,3 +30,15 @@ def task(description: str, total: float | None = None) -> Iterator[Advance]:
         return
     with display(description, total) as advance:
         yield advance
+
+
+@contextmanager
+def without_notes() -> Iterator[None]:
+    """Hold back notes, such as the choice of column and window for each of a thousand files."""
+    logger = logging.getLogger("s2g_graphdb")
+    level = logger.level
+    logger.setLevel(max(level, logging.WARNING))
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

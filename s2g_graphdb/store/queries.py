@@ -9,6 +9,9 @@ from typing import Any
 
 from s2g_graphdb.errors import InputError
 
+SERIES_PARAMETERS = ("series", "baseline", "other")
+"""The parameters of saved queries that name a series."""
+
 _ENDING = ".cypher"
 
 

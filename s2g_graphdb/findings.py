@@ -1,0 +1,93 @@
+"""A series together with what a model makes of it."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.errors import S2GWarning
+from s2g_graphdb.matching.signature import outline, signature
+from s2g_graphdb.scoring.model import Model, fit_model
+from s2g_graphdb.settings import Settings
+from s2g_graphdb.timeline import Timeline, points_in
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Scores and anomalies count the timeline's points; `rows` speaks in the user's rows."""
+
+    timeline: Timeline
+    model: Model
+    scores: FloatArray
+    query_length: int | None = None
+
+    @classmethod
+    def fit(cls, timeline: Timeline, settings: Settings, name: str = "The series") -> "Findings":
+        """Build the graphs of the series itself."""
+        model, scores = fit_model(
+            timeline.values, timeline.channels, timeline.resolve(settings), allow_constant=True
+        )
+        if np.all(np.fmin.reduce(timeline.values) == np.fmax.reduce(timeline.values)):
+            warnings.warn(
+                f"{name} is constant, so it has no patterns and no anomalies. "
+                "Check that this is the right column.",
+                S2GWarning,
+                stacklevel=2,
+            )
+        return cls(timeline, model, scores)
+
+    @classmethod
+    def against(
+        cls, model: Model, timeline: Timeline, query_length: int | str | None = None
+    ) -> "Findings":
+        """Score on graphs that stay as they are."""
+        length = points_in(query_length, timeline.step, "query length")
+        return cls(timeline, model, model.score(timeline.values, length), length)
+
+    def anomalies(self, top: int | None = None) -> list[Anomaly]:
+        return self.model.anomalies(self.timeline.values, self.scores, top, self.query_length)
+
+    def anomalies_at_least(self, count: int) -> list[Anomaly]:
+        """All that pass the threshold, and the best of the rest if those are fewer than `count`."""
+        best = self.anomalies(count)
+        return self.anomalies() if len(best) == count and best[-1].significant else best
+
+    def score_table(self) -> pd.DataFrame:
+        """One score for each of the user's rows, in their order."""
+        timeline = self.timeline
+        scores = timeline.by_row(self.scores)
+        columns: dict[str, Any] = {"position": np.arange(len(scores))}
+        if timeline.times is not None:
+            times = pd.DatetimeIndex(timeline.by_row(timeline.times))
+            columns["time"] = times if timeline.utc_offsets is None else times.tz_localize("UTC")
+        return pd.DataFrame(columns | {"score": scores}, copy=False)
+
+
+def signature_of(model: Model, timeline: Timeline, anomaly: Anomaly) -> list[float]:
+    """The vector by which an anomaly is recognised."""
+    return signature(model, timeline.values, anomaly).tolist()
+
+
+def anomaly_row(timeline: Timeline, anomaly: Anomaly) -> dict[str, Any]:
+    """An anomaly as commands print it."""
+    found = timeline.locate(anomaly)
+    channel = timeline.values[:, timeline.channels.index(anomaly.channels[0])]
+    return {
+        "rank": int(found.rank),
+        "start": found.start,
+        "end": found.end,
+        "peak": found.peak,
+        "score": float(found.score),
+        "significant": bool(found.significant),
+        "start_time": found.start_time,
+        "end_time": found.end_time,
+        "peak_time": found.peak_time,
+        "window": int(found.window),
+        "evidence": found.evidence,
+        "channels": list(found.channels),
+        "shape": outline(channel, anomaly.start, anomaly.end).tolist(),
+    }

@@ -1,0 +1,44 @@
+"""Rows as the DataFrames that queries return."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+Row = dict[str, Any]
+
+TIME_COLUMNS = ("start_time", "end_time", "peak_time")
+LABEL_COLUMNS = ("label", "suggested", "label_series", "label_rank", "closeness")
+
+
+def frame(rows: Sequence[Row], columns: Sequence[str] | None = None) -> pd.DataFrame:
+    """A DataFrame in which a missing entry is None, and leaves whole numbers whole."""
+    if columns is None:
+        columns = list(dict.fromkeys(name for row in rows for name in row))
+    return pd.DataFrame({name: _column([row.get(name) for row in rows]) for name in columns})
+
+
+def anomaly_frame(
+    rows: Sequence[Row], timed: bool, channels: Sequence[str], labelled: bool = True
+) -> pd.DataFrame:
+    """Anomalies, with the same columns whether there are any or not."""
+    table = frame(rows, anomaly_columns(timed, labelled))
+    table.attrs["channels"] = len(channels)
+    return table
+
+
+def anomaly_columns(timed: bool, labelled: bool = True) -> list[str]:
+    return [
+        *("rank", "start", "end", "peak", "score", "significant"),
+        *(TIME_COLUMNS if timed else ()),
+        *("window", "evidence", "channels"),
+        *(LABEL_COLUMNS if labelled else ()),
+        "shape",
+    ]
+
+
+def _column(values: list[Any]) -> pd.Series:
+    kinds = set(map(type, values))
+    uniform = len(kinds) == 1 and issubclass(kinds.pop(), int | float | datetime)
+    return pd.Series(values, dtype=None if uniform else object)

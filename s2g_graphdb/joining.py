@@ -1,0 +1,81 @@
+"""Timelines put end to end: for appends, streams and merged baselines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.recording import Recording
+from s2g_graphdb.timeline import LONGEST_BRIDGE, NO_ROW, Timeline, skipped_points
+
+
+def with_channels(recording: Recording, channels: Sequence[str], owner: str) -> Recording:
+    """The recording with exactly these channels, in this order. A lone one may have any name."""
+    channels = tuple(channels)
+    if recording.channels == channels:
+        return recording
+    if set(channels) <= set(recording.channels):
+        columns = [recording.channels.index(channel) for channel in channels]
+        return replace(recording, values=recording.values[:, columns], channels=channels)
+    unnamed = all(channel.isdecimal() for channel in recording.channels)
+    if len(recording.channels) == len(channels) and (len(channels) == 1 or unnamed):
+        return replace(recording, channels=channels)
+    raise InputError(
+        f"{owner} has the channels {', '.join(channels)}, but the new data has "
+        f"{', '.join(recording.channels)}. Choose the same ones with --column."
+    )
+
+
+def concatenated(parts: Sequence[Timeline]) -> Timeline:
+    """One timeline of parts whose rows are already counted from a common start."""
+    if len(parts) == 1:
+        return parts[0]
+
+    def column(name: str) -> np.ndarray | None:
+        arrays = [getattr(part, name) for part in parts]
+        return None if any(array is None for array in arrays) else np.concatenate(arrays)
+
+    return replace(
+        parts[0],
+        values=np.concatenate([part.values for part in parts]),
+        rows=np.concatenate([part.rows_between(0, len(part)) for part in parts]),
+        times=column("times"),
+        utc_offsets=column("utc_offsets"),
+    )
+
+
+def following(timeline: Timeline, rows_before: int, last_time: np.datetime64 | None) -> Timeline:
+    """The timeline as the sequel of `rows_before` rows, with any hole since `last_time`."""
+    hole = 0
+    if last_time is not None and timeline.times is not None and len(timeline):
+        hole = int(skipped_points(np.array([last_time, timeline.times[0]]), timeline.step)[0])
+    return _after_hole(timeline, rows_before, hole)
+
+
+def merged(parts: Sequence[Timeline]) -> Timeline:
+    """Recordings joined by holes too long to bridge, so that no transition leads across."""
+    if len({(part.times is None, part.utc_offsets is None) for part in parts}) > 1:
+        parts = [replace(part, times=None, utc_offsets=None, step=None) for part in parts]
+    starts = np.cumsum([0, *(part.row_count for part in parts)])
+    return concatenated(
+        [
+            _after_hole(part, int(starts[index]), LONGEST_BRIDGE + 1 if index else 0)
+            for index, part in enumerate(parts)
+        ]
+    )
+
+
+def _after_hole(timeline: Timeline, rows_before: int, hole: int) -> Timeline:
+    rows = timeline.rows_between(0, len(timeline))
+    timeline = replace(timeline, rows=np.where(rows == NO_ROW, NO_ROW, rows + rows_before))
+    if not hole:
+        return timeline
+    missing = replace(
+        timeline,
+        values=np.full((hole, len(timeline.channels)), np.nan),
+        rows=np.full(hole, NO_ROW),
+        times=None if timeline.times is None else np.full(hole, "NaT", "datetime64[ns]"),
+        utc_offsets=None if timeline.utc_offsets is None else np.zeros(hole, np.int64),
+    )
+    return concatenated([missing, timeline])

@@ -1,0 +1,154 @@
+"""Extending a stored series at a cost that follows the new data."""
+
+import logging
+import shlex
+import warnings
+
+from s2g_graphdb.errors import S2GWarning
+from s2g_graphdb.findings import Findings
+from s2g_graphdb.frames import Row
+from s2g_graphdb.joining import concatenated, following, with_channels
+from s2g_graphdb.matching.signature import CONTEXT
+from s2g_graphdb.recording import Recording
+from s2g_graphdb.scoring.model import MISFIT_LIMIT, Model
+from s2g_graphdb.store import records
+from s2g_graphdb.store.arrays import chunks_of, timeline_of
+from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.ingesting import summary
+from s2g_graphdb.store.labels import carry_labels
+from s2g_graphdb.store.loading import load_anomalies, load_chunks, load_frozen, load_graphs
+from s2g_graphdb.store.overlap import known_rows, on_clock_of, piece_of, without_first
+from s2g_graphdb.store.writing import write_anomalies, write_chunks
+from s2g_graphdb.timeline import Timeline
+
+logger = logging.getLogger(__name__)
+
+
+def append(database: Database, name: str, recording: Recording, force: bool) -> Row:
+    result = database.write(lambda tx: _append(tx, name, recording, force))
+    if result["skipped"]:
+        logger.info("Skipped %s rows that %r already covers.", f"{result['skipped']:,}", name)
+    if result["misfit"] > MISFIT_LIMIT:
+        warnings.warn(
+            f"The new data no longer fits the graphs of {name!r}: {result['misfit']:.0%} of it is "
+            f"unlike them. If this is the new normal, run: s2g refit {shlex.quote(name)}",
+            S2GWarning,
+            stacklevel=3,
+        )
+    return result
+
+
+def _append(transaction: Transaction, name: str, recording: Recording, force: bool) -> Row:
+    series = transaction.series(name)
+    recording = on_clock_of(series, with_channels(recording, series["channels"], repr(name)))
+    skipped = 0 if force else known_rows(transaction, series, recording)
+    counts = {"added": len(recording) - skipped, "skipped": skipped}
+    if not counts["added"]:
+        return summary(series, "unchanged") | counts | {"misfit": 0.0}
+
+    graphs = load_graphs(transaction, name)
+    model = records.model_of(load_frozen(transaction, name), graphs)
+    ranking = transaction.run("internal/read_ranking", series=name)
+    # The scores from here on had not seen all of their context, so their anomalies are found again.
+    points = series["points"]
+    unsettled = max(points - model.reach(), 0)
+    unsettled = min([unsettled, *(row["start"] for row in ranking if row["end"] > unsettled)])
+    first = max(unsettled - 2 * model.reach() - CONTEXT, 0)
+    chunks = load_chunks(transaction, name, first, points)
+    stored, offset = timeline_of(chunks, series), chunks[0]["start"]
+
+    new = following(
+        Timeline.of(without_first(recording, skipped), series.get("step")),
+        series["length"],
+        None if stored.times is None else stored.times[-1],
+    )
+    timeline = concatenated([stored.cut(first - offset, len(stored)), new])
+    extended = model.extend(timeline.values, points - first)
+    findings = Findings.against(extended, timeline)
+
+    transaction.run("internal/drop_comparisons", series=name)
+    _update_graphs(transaction, name, graphs, extended)
+    last_chunk = chunks[-1]["start"]
+    transaction.run("internal/delete_chunks", series=name, start=last_chunk)
+    rewritten = concatenated([stored.cut(last_chunk - offset, len(stored)), new])
+    write_chunks(transaction, name, chunks_of(rewritten, last_chunk))
+
+    ends = (series.get("endTime"), records.time_range(new)[1])
+    changes = records.counted_properties(extended) | {
+        "length": series["length"] + counts["added"],
+        "points": points + len(new),
+        "endTime": max((end for end in ends if end is not None), default=None),
+        "appends": series["appends"] + 1,
+        "pieces": series["pieces"] + ([] if series["timed"] else [piece_of(recording)]),
+        "anomalies": _update_anomalies(transaction, name, ranking, findings, first, unsettled),
+    }
+    transaction.run("internal/set_series", series=name, properties=changes)
+    misfit = _misfit(model, timeline, len(new))
+    return summary(series | changes, "appended") | counts | {"misfit": misfit}
+
+
+def _misfit(model: Model, timeline: Timeline, added: int) -> float:
+    """Of the new points, or of the latest stretch when they are too few to judge by."""
+    return float(model.misfit(timeline.values[-max(added, 2 * model.reach()) :]))
+
+
+def _update_graphs(transaction: Transaction, name: str, before: list[Row], model: Model) -> None:
+    changes = []
+    for old, new in zip(before, records.graph_records(model), strict=True):
+        edges = set(map(tuple, old["transitions"]))
+        nodes = zip(old["patterns"], new["patterns"], strict=True)
+        changes.append(
+            {
+                "properties": new["properties"],
+                "patterns": [now[:5] for then, now in nodes if now[:5] != then[:5]],
+                "transitions": [row for row in new["transitions"] if tuple(row) not in edges],
+            }
+        )
+    transaction.run("internal/update_graphs", series=name, graphs=changes)
+
+
+def _update_anomalies(
+    transaction: Transaction,
+    name: str,
+    ranking: list[Row],
+    findings: Findings,
+    first: int,
+    unsettled: int,
+) -> int:
+    """Rank the anomalies from `unsettled` on among the older ones. Returns how many pass."""
+    found = [
+        anomaly
+        for anomaly in findings.anomalies_at_least(records.FEWEST_ANOMALIES)
+        if first + anomaly.end > unsettled
+    ]
+    # An event that began earlier may turn out to go on into the new data.
+    unsettled = min([unsettled, *(first + anomaly.start for anomaly in found)])
+    kept = [row for row in ranking if row["end"] <= unsettled]
+    labelled = [
+        record
+        for row in ranking
+        if row["end"] > unsettled and row["label"] is not None
+        for record in load_anomalies(transaction, name, row["rank"])
+    ]
+    fresh = carry_labels(labelled, records.anomaly_records(findings, found, first), True)
+
+    entries = [(row, row["label"]) for row in kept]
+    entries += [(record["properties"], record["label"]) for record in fresh[: len(found)]]
+    entries.sort(key=lambda entry: (not entry[0]["significant"], -entry[0]["score"]))
+    needed = [
+        index + 1
+        for index, (entry, label) in enumerate(entries)
+        if entry["significant"] or label is not None
+    ]
+    lowest = max([records.FEWEST_ANOMALIES, *needed])
+    old_ranks = [row["rank"] for row in kept]
+    for index, (entry, _) in enumerate(entries):
+        entry["rank"] = index + 1 if index < lowest else None
+
+    ranks: list[int | None] = [None] * len(ranking)
+    for old, row in zip(old_ranks, kept, strict=True):
+        ranks[old - 1] = row["rank"]
+    transaction.run("internal/rerank", series=name, ranks=ranks)
+    worth = [each for each in fresh if each["properties"]["rank"] or each["label"] is not None]
+    write_anomalies(transaction, name, worth)
+    return sum(entry["significant"] for entry, _ in entries)

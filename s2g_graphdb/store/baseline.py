@@ -1,0 +1,36 @@
+"""A stored series' graphs, loaded to judge new data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.findings import Findings
+from s2g_graphdb.frames import anomaly_frame
+from s2g_graphdb.joining import with_channels
+from s2g_graphdb.store.database import Database
+from s2g_graphdb.store.loading import load_model
+from s2g_graphdb.store.ranking import labelled_rows
+from s2g_graphdb.timeline import Timeline, as_recording
+
+
+class Baseline:
+    def __init__(self, database: Database, name: str) -> None:
+        self.database = database
+        self.series, self.model = database.inspect(
+            lambda tx: (tx.series(name), load_model(tx, name))
+        )
+
+    def timeline(self, data: Any) -> Timeline:
+        """New data, with the baseline's channels and its step of time."""
+        owner = repr(self.series["name"])
+        recording = with_channels(as_recording(data), self.model.channels, owner)
+        return Timeline.of(recording, self.series.get("step"))
+
+    def findings(self, data: Any, query_length: int | str | None) -> Findings:
+        return Findings.against(self.model, self.timeline(data), query_length)
+
+    def anomaly_table(self, findings: Findings, anomalies: Sequence[Anomaly]) -> pd.DataFrame:
+        rows = self.database.read(lambda tx: labelled_rows(tx, findings, anomalies, None))
+        return anomaly_frame(rows, findings.timeline.times is not None, self.model.channels)

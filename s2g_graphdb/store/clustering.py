@@ -1,0 +1,21 @@
+"""Grouping the stored series."""
+
+import numpy as np
+
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.frames import Row
+from s2g_graphdb.matching.clusters import cluster
+from s2g_graphdb.store.database import Database
+
+
+def cluster_series(database: Database, tag: str | None, groups: int | None) -> list[Row]:
+    found = database.read(lambda tx: tx.run("internal/read_fingerprints", tag=tag))
+    if groups is not None and groups > len(found):
+        raise InputError(f"{len(found)} series cannot form {groups} groups. Lower --groups.")
+    numbers = cluster(np.array([row["fingerprint"] for row in found]), groups).tolist()
+    clusters = {row["series"]: number for row, number in zip(found, numbers, strict=True)}
+    database.write(lambda tx: tx.run("internal/write_clusters", clusters=clusters))
+    return [
+        {"series": name, "cluster": number, "odd": number == 0}
+        for name, number in sorted(clusters.items(), key=lambda item: (item[1] == 0, item[1]))
+    ]

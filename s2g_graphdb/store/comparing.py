@@ -1,0 +1,123 @@
+"""One series' walk on another's graph."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from s2g_graphdb import progress
+from s2g_graphdb.arrays import IntArray
+from s2g_graphdb.errors import InputError, StoreError
+from s2g_graphdb.findings import Findings
+from s2g_graphdb.frames import Row
+from s2g_graphdb.graph.tables import Transitions
+from s2g_graphdb.joining import with_channels
+from s2g_graphdb.recording import Recording
+from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.loading import load_model, load_timeline
+from s2g_graphdb.store.values import as_given, zoned
+from s2g_graphdb.timeline import Timeline
+
+_MOST_PLACES = 100
+_MOST_CHANGED = 10
+# A matrix stores a walk for each ordered pair.
+_LARGEST_GROUP = 100
+
+
+def compare(transaction: Transaction, baseline: str, name: str, theta: float | None) -> Row:
+    series = ensure_walk(transaction, baseline, name)
+    names = {"baseline": baseline, "series": name}
+    changed = transaction.run("changed_transitions", **names)
+    places = as_given(transaction.rows("new_behaviour", **names), series)
+    return transaction.run("comparison", theta=theta, **names)[0] | {
+        "only_in_series": [row for row in changed if row["walked_by"] == "series"],
+        "only_in_baseline": [row for row in changed if row["walked_by"] == "baseline"],
+        "most_changed": [row for row in changed if row["walked_by"] == "both"][:_MOST_CHANGED],
+        "new_behaviour": [
+            {key: value for key, value in place.items() if value is not None} for place in places
+        ],
+    }
+
+
+def compare_group(database: Database, names: Sequence[str], theta: float | None) -> list[Row]:
+    if len(names) > _LARGEST_GROUP:
+        raise StoreError(
+            f"A matrix of {len(names):,} series is too large; the most is {_LARGEST_GROUP}. "
+            "Group them with s2g cluster, or use a narrower tag."
+        )
+
+    def cell(baseline: str, name: str) -> Row:
+        def work(transaction: Transaction) -> Row:
+            ensure_walk(transaction, baseline, name)
+            return transaction.run("comparison", baseline=baseline, series=name, theta=theta)[0]
+
+        return database.write(work)
+
+    rows = []
+    with progress.task("Comparing", len(names) ** 2) as advance:
+        for baseline in names:
+            for name in names:
+                rows.append(cell(baseline, name))
+                advance(1)
+    return rows
+
+
+def findings_on(transaction: Transaction, baseline: str, series: Row) -> Findings:
+    """The series, scored on the baseline's graphs."""
+    model, own = load_model(transaction, baseline), load_timeline(transaction, series)
+    try:
+        matched = with_channels(Recording(own.values, own.channels), model.channels, baseline)
+    except InputError:
+        raise StoreError(
+            f"{baseline!r} has the channels {', '.join(model.channels)}, but {series['name']!r} "
+            f"has {', '.join(own.channels)}. Ingest both with the same --column."
+        ) from None
+    timeline = Timeline(
+        matched.values, matched.channels, own.rows, own.times, own.utc_offsets, own.step
+    )
+    return Findings.against(model, timeline)
+
+
+def ensure_walk(transaction: Transaction, baseline: str, name: str) -> Row:
+    """Store the walk unless it is there: any change to either series would have dropped it."""
+    series = {each: transaction.series(each) for each in sorted({baseline, name})}[name]
+    if {"name": baseline} in transaction.run("internal/read_baselines", series=name):
+        return series
+    findings = findings_on(transaction, baseline, series)
+    timeline, (taken, first_rows) = findings.timeline, walked(findings)
+    places = [timeline.locate(anomaly) for anomaly in findings.anomalies()[:_MOST_PLACES]]
+    properties = {
+        "steps": int(taken.weight.sum()),
+        "unusual": float(np.mean(findings.scores > findings.model.threshold)),
+        "starts": [place.start for place in places],
+        "ends": [place.end for place in places],
+        "scores": [float(place.score) for place in places],
+    }
+    if all(place.start_time and place.end_time for place in places):
+        properties["startTimes"] = [zoned(place.start_time) for place in places]
+        properties["endTimes"] = [zoned(place.end_time) for place in places]
+    transaction.run(
+        "internal/write_comparison",
+        series=name,
+        baseline=baseline,
+        properties=properties,
+        transitions=np.column_stack(
+            [taken.source, taken.target, taken.weight, first_rows]
+        ).tolist(),
+    )
+    return series
+
+
+def walked(findings: Findings) -> tuple[Transitions, IntArray]:
+    """The transitions taken on the primary graph, and the row at which each is first taken."""
+    graph, timeline = findings.model.primary, findings.timeline
+    walk = graph.walk(timeline.values[:, timeline.channels.index(graph.channel)])
+    steps, size = 1 + np.flatnonzero(walk.joined[1:]), max(len(graph.patterns.angle), 1)
+    keys, first, weight = np.unique(
+        walk.patterns[steps - 1] * size + walk.patterns[steps],
+        return_index=True,
+        return_counts=True,
+    )
+    rows = timeline.rows_between(0, len(timeline))
+    real = np.flatnonzero(rows >= 0)
+    points = np.searchsorted(real, walk.positions[steps[first]]).clip(max=len(real) - 1)
+    return Transitions(keys // size, keys % size, weight), rows[real[points]]

@@ -1,0 +1,245 @@
+"""The connection to Neo4j: transactions, locks, and failures put into words."""
+
+import random
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import neo4j
+import pandas as pd
+from neo4j import exceptions
+
+from s2g_graphdb.errors import InputError, ServerError, StoreError, UnknownSeriesError
+from s2g_graphdb.frames import Row, frame
+from s2g_graphdb.server.connection import Connection
+from s2g_graphdb.store.queries import cypher
+from s2g_graphdb.store.values import native
+
+T = TypeVar("T")
+
+_CONNECT_SECONDS = 4
+_RETRY_SECONDS = 120
+_LOST = (exceptions.ServiceUnavailable, exceptions.SessionExpired)
+_NO_WRITING = (
+    "Neo.ClientError.Security.Forbidden",
+    "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
+    "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
+)
+# What a statement meets when another transaction has just deleted or made the same thing.
+_RACES = (
+    "Neo.ClientError.Statement.EntityNotFound",
+    "Neo.ClientError.Schema.EquivalentSchemaRuleAlreadyExists",
+    "Neo.ClientError.Schema.ConstraintAlreadyExists",
+)
+
+
+class Transaction:
+    """Runs the files of cypher/ by name."""
+
+    def __init__(self, transaction: neo4j.Transaction, locking: bool) -> None:
+        self._transaction = transaction
+        self._locking = locking
+
+    def run(self, path: str, /, **parameters: Any) -> list[Row]:
+        """The rows as the driver gives them."""
+        return self.run_text(cypher(path), parameters)
+
+    def run_text(self, text: str, parameters: Mapping[str, Any]) -> list[Row]:
+        result = self._transaction.run(text, dict(parameters))
+        keys = result.keys()
+        return [dict(zip(keys, record, strict=True)) for record in result]
+
+    def rows(self, path: str, /, **parameters: Any) -> list[Row]:
+        """The rows in plain Python values."""
+        return native(self.run(path, **parameters))
+
+    def table(self, path: str, /, **parameters: Any) -> pd.DataFrame:
+        """The rows as a DataFrame, which has its columns even if there are none."""
+        result = self._transaction.run(cypher(path), parameters)
+        columns = result.keys()
+        return frame([native(dict(record)) for record in result], columns)
+
+    def series(self, name: str) -> Row:
+        """The properties of a series, which nobody else changes until the transaction ends."""
+        found = self.find(name)
+        if found is not None:
+            return found
+        names = [row["name"] for row in self.run("internal/names_like", prefix=name[:1])]
+        guess = "".join(f" Did you mean {near!r}?" for near in get_close_matches(name, names, 1))
+        raise UnknownSeriesError(
+            f"There is no series named {name!r}.{guess} See the stored ones with: s2g list"
+        )
+
+    def find(self, name: str) -> Row | None:
+        path = "internal/lock_series" if self._locking else "internal/read_series"
+        rows = self.rows(path, series=name)
+        return rows[0]["series"] if rows else None
+
+
+class Database:
+    """One Neo4j database. Safe to share between threads."""
+
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+        self._may_lock = True
+        try:
+            self._driver = neo4j.GraphDatabase.driver(
+                connection.uri,
+                auth=(connection.username, connection.password),
+                connection_timeout=_CONNECT_SECONDS,
+                connection_acquisition_timeout=_CONNECT_SECONDS + 2,
+                notifications_min_severity="OFF",
+                telemetry_disabled=True,
+            )
+        except (exceptions.ConfigurationError, ValueError) as error:
+            raise ServerError(
+                f"{self._address()!r} is not a Neo4j address. "
+                "Set NEO4J_URI to one such as bolt://localhost:7687, without user or password."
+            ) from error
+        try:
+            with self._explained():
+                self.agent = self._server_agent()
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def write(self, work: Callable[[Transaction], T]) -> T:
+        """Do all of the work or none of it. It may be run again, as after a deadlock."""
+        with self._explained():
+            return self._retried(work, neo4j.WRITE_ACCESS, commit=True)
+
+    def read(self, work: Callable[[Transaction], T]) -> T:
+        """Read without waiting for writers."""
+        with self._explained():
+            return self._retried(work, neo4j.READ_ACCESS, commit=False)
+
+    def inspect(self, work: Callable[[Transaction], T]) -> T:
+        """Read series whole, and change nothing.
+
+        Neo4j lets a reader see a commit half applied. Only a lock prevents that, and only a
+        writing transaction can take one, so this is one that is always rolled back.
+        """
+        with self._explained():
+            if self._may_lock:
+                try:
+                    return self._retried(work, neo4j.WRITE_ACCESS, commit=False)
+                except exceptions.Neo4jError as error:
+                    if error.code not in _NO_WRITING:
+                        raise
+                    self._may_lock = False
+        return self.read(work)
+
+    def run_users_query(
+        self, text: str, parameters: Mapping[str, Any], write: bool
+    ) -> tuple[Sequence[str], list[Row], dict[str, int]]:
+        """Columns, rows and counts of changes. It commits by itself, as IN TRANSACTIONS needs."""
+        mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
+        with self._explained(), self._session(mode) as session:
+            try:
+                result = session.run(text, dict(parameters))
+                keys = result.keys()
+                rows = [dict(zip(keys, map(native, record), strict=True)) for record in result]
+                counts = vars(result.consume().counters)
+            except exceptions.ClientError as error:
+                raise InputError(_query_advice(error)) from error
+        return keys, rows, {key: count for key, count in counts.items() if type(count) is int}
+
+    def _server_agent(self) -> str:
+        try:
+            return self._driver.get_server_info().agent
+        except (exceptions.DriverError, OSError, ValueError) as error:
+            raise ServerError(
+                f"No Neo4j answers at {self._address()} ({_first_line(error)}). {self._remedy()}"
+            ) from error
+
+    def _session(self, mode: str) -> neo4j.Session:
+        return self._driver.session(
+            database=self.connection.database,
+            default_access_mode=mode,
+            # On a cluster, this makes a read wait for our own earlier writes.
+            bookmark_manager=self._driver.execute_query_bookmark_manager,
+        )
+
+    def _retried(self, work: Callable[[Transaction], T], mode: str, commit: bool) -> T:
+        # The driver's own retries wait half a minute for a dead server, and know no _RACES.
+        deadline, pause, reconnected = time.monotonic() + _RETRY_SECONDS, 0.02, False
+        while True:
+            try:
+                with self._session(mode) as session, session.begin_transaction() as transaction:
+                    result = work(Transaction(transaction, locking=mode == neo4j.WRITE_ACCESS))
+                    (transaction.commit if commit else transaction.rollback)()
+                    return result
+            except _LOST as error:
+                if reconnected or not error.is_retryable():
+                    raise
+                reconnected = True
+            except exceptions.Neo4jError as error:
+                passing = error.is_retryable() and "Memory" not in error.code
+                if not (passing or error.code in _RACES) or time.monotonic() > deadline:
+                    raise
+                time.sleep(random.uniform(0, pause))
+                pause = min(2 * pause, 1)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except exceptions.Neo4jError as error:
+            raise self._refusal(error) from error
+        except exceptions.IncompleteCommit as error:
+            raise ServerError(
+                f"Neo4j at {self._address()} went away while committing, so the change is either "
+                "whole or absent. See which with: s2g list"
+            ) from error
+        except exceptions.DriverError as error:
+            raise ServerError(
+                f"The connection to Neo4j at {self._address()} was lost, and nothing is half "
+                "written. Run the command again."
+            ) from error
+
+    def _refusal(self, error: exceptions.Neo4jError) -> Exception:
+        if isinstance(error, exceptions.AuthError) or "RateLimit" in error.code:
+            return ServerError(
+                f"Neo4j at {self._address()} refused the password of the user "
+                f"{self.connection.username!r}. Check NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+        if error.code.endswith("DatabaseNotFound"):
+            return ServerError(
+                f"Neo4j at {self._address()} has no database {self.connection.database!r}. "
+                "Check NEO4J_DATABASE."
+            )
+        if "Memory" in error.code:
+            return StoreError(
+                "Neo4j has too little memory for this, and nothing was changed. "
+                "Give it a larger heap (see docs/server.md), or store fewer columns at once."
+            )
+        return StoreError(f"Neo4j refused the request: {_first_line(error.message)} ({error.code})")
+
+    def _remedy(self) -> str:
+        if self.connection.local:
+            return "Restart it with: s2g db stop; s2g db start"
+        return "Check NEO4J_URI, or unset it to use the local server."
+
+    def _address(self) -> str:
+        """The address without any password that was typed into it."""
+        uri = self.connection.uri
+        return f"{urlsplit(uri).scheme}://…@{uri.rpartition('@')[2]}" if "@" in uri else uri
+
+
+def _query_advice(error: exceptions.ClientError) -> str:
+    cause = _first_line(error.message)
+    if error.code.endswith("AccessMode"):
+        return "This query writes, and queries are read-only by default. Add --write to allow it."
+    if error.code.endswith("ParameterMissing"):
+        return f"{cause}. Give each with -p key=value."
+    return f"Neo4j cannot run this query: {cause}"
+
+
+def _first_line(message: object) -> str:
+    return str(message).strip().split("\n")[0].rstrip(".:")

@@ -1,0 +1,123 @@
+"""From recordings to a stored series."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from s2g_graphdb import progress
+from s2g_graphdb.errors import InputError, StoreError
+from s2g_graphdb.findings import Findings
+from s2g_graphdb.frames import Row
+from s2g_graphdb.joining import merged, with_channels
+from s2g_graphdb.recording import Recording
+from s2g_graphdb.settings import Settings
+from s2g_graphdb.store.arrays import digest
+from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.labels import best_suggestion
+from s2g_graphdb.store.loading import load_timeline
+from s2g_graphdb.store.names import checked, checked_tags
+from s2g_graphdb.store.overlap import piece_of
+from s2g_graphdb.store.records import series_record
+from s2g_graphdb.store.writing import put_series, taken
+from s2g_graphdb.timeline import Timeline
+
+_ORIGIN = ("name", "tags", "digest", "pieces", "appends", "parts", "partStarts")
+
+
+def ingest(
+    database: Database,
+    name: str,
+    recordings: Sequence[Recording],
+    settings: Settings,
+    tags: str | Sequence[str],
+    overwrite: bool,
+    skip_unchanged: bool = False,
+) -> Row:
+    """Fit and store one recording, or several as one series. Returns its summary."""
+    origin: Row = {"name": checked(name, "name"), "tags": checked_tags(tags), "appends": 0}
+    timeline = _timeline(recordings)
+    origin["digest"] = digest(
+        timeline.values, timeline.times, timeline.rows, np.array(timeline.channels)
+    )
+    origin["settings"] = _settings_text(settings)
+    origin["pieces"] = [piece_of(recording) for recording in recordings]
+    if len(recordings) > 1:
+        origin["parts"] = [each.name or str(index + 1) for index, each in enumerate(recordings)]
+        origin["partStarts"] = np.cumsum([0, *map(len, recordings[:-1])]).tolist()
+
+    old, lowest_label = database.read(lambda tx: _stored(tx, name))
+    if old and skip_unchanged and _unchanged(old, origin) and not (overwrite and old["appends"]):
+        if not set(origin["tags"]) <= set(old["tags"]):
+            database.write(lambda tx: _add_tags(tx, name, origin["tags"]))
+        return summary(old, "unchanged")
+    if old and not overwrite:
+        raise taken(name)
+    record = series_record(Findings.fit(timeline, settings, name), origin, 2 * lowest_label)
+
+    def store(transaction: Transaction) -> Row:
+        status = "replaced" if put_series(transaction, record, overwrite) else "stored"
+        return summary(record.properties, status) | best_suggestion(transaction, record.properties)
+
+    with progress.task(f"Storing {name}"):
+        return database.write(store)
+
+
+def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
+    """Build a series' graphs again from its stored values."""
+
+    def load(transaction: Transaction) -> tuple[Row, Timeline, int]:
+        series = transaction.series(name)
+        return series, load_timeline(transaction, series), _stored(transaction, name)[1]
+
+    series, timeline, lowest_label = database.inspect(load)
+    settings = replace(Settings(**json.loads(series["settings"])), **changes)
+    origin = {key: series.get(key) for key in _ORIGIN} | {"settings": _settings_text(settings)}
+    record = series_record(Findings.fit(timeline, settings, name), origin, 2 * lowest_label)
+
+    def store(transaction: Transaction) -> None:
+        if transaction.series(name)["writeTime"] != series["writeTime"]:
+            raise StoreError(f"{name!r} changed during the refit and was left alone. Run it again.")
+        put_series(transaction, record, replace=True, refit=True)
+
+    with progress.task(f"Storing {name}"):
+        database.write(store)
+    return summary(record.properties, "refitted")
+
+
+def summary(series: Row, status: str) -> Row:
+    keys = ("length", "window", "patterns", "transitions", "anomalies")
+    return {"series": series["name"], "status": status} | {key: series[key] for key in keys}
+
+
+def _timeline(recordings: Sequence[Recording]) -> Timeline:
+    if not recordings:
+        raise InputError("There are no recordings to merge. Give at least one.")
+    first = recordings[0]
+    if len(recordings) == 1:
+        return Timeline.of(first)
+    owner = first.name or "The first recording"
+    return merged([Timeline.of(with_channels(each, first.channels, owner)) for each in recordings])
+
+
+def _settings_text(settings: Settings) -> str:
+    given = {key: value for key, value in asdict(settings).items() if value is not None}
+    return json.dumps(given, default=lambda value: getattr(value, "item", value.__str__)())
+
+
+def _stored(transaction: Transaction, name: str) -> tuple[Row | None, int]:
+    """The series of that name, if any, and the lowest rank that has a label."""
+    series = transaction.find(name)
+    ranking = transaction.run("internal/read_ranking", series=name) if series else []
+    return series, max((row["rank"] for row in ranking if row["label"] is not None), default=0)
+
+
+def _unchanged(old: Row, origin: Row) -> bool:
+    return all(old.get(key) == origin[key] for key in ("digest", "settings"))
+
+
+def _add_tags(transaction: Transaction, name: str, tags: list[str]) -> None:
+    properties = {"tags": sorted({*transaction.series(name)["tags"], *tags})}
+    transaction.run("internal/set_series", series=name, properties=properties)

@@ -1,0 +1,100 @@
+"""Anomalies and paths beyond the stored ones, found again from the stored values.
+
+These need the numerical code, which the plain answers in `answers` do without.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.errors import StoreError
+from s2g_graphdb.findings import Findings, anomaly_row, signature_of
+from s2g_graphdb.frames import Row
+from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.labels import suggest_for_unstored
+from s2g_graphdb.store.loading import load_anomalies, load_model, load_timeline
+from s2g_graphdb.store.records import anomaly_of, anomaly_records
+from s2g_graphdb.store.writing import write_anomalies
+
+
+def rescored(transaction: Transaction, series: Row, query_length: int | str | None) -> Findings:
+    model = load_model(transaction, series["name"])
+    return Findings.against(model, load_timeline(transaction, series), query_length)
+
+
+def ranked(
+    transaction: Transaction, name: str, findings: Findings, top: int | None
+) -> list[Anomaly]:
+    """The series' anomalies. At its own query length, the stored ones keep their ranks."""
+    if findings.query_length is not None:
+        return findings.anomalies(top)
+    stored = [
+        anomaly_of(record)
+        for record in load_anomalies(transaction, name)
+        if record["properties"].get("rank")
+    ]
+    if top is None:
+        return [anomaly for anomaly in stored if anomaly.significant]
+    covered = np.zeros(len(findings.timeline), bool)
+    for anomaly in stored:
+        covered[anomaly.start : anomaly.end] = True
+    others = [
+        anomaly
+        for anomaly in findings.anomalies(top + len(stored))
+        if not covered[anomaly.start : anomaly.end].any()
+    ]
+    ranks = enumerate(others, len(stored) + 1)
+    return [*stored, *(replace(anomaly, rank=rank) for rank, anomaly in ranks)][:top]
+
+
+def of_rank(transaction: Transaction, name: str, findings: Findings, rank: int) -> Anomaly:
+    anomalies = ranked(transaction, name, findings, rank)
+    if len(anomalies) < rank:
+        raise StoreError(
+            f"{name!r} has no anomaly of rank {rank}; it has {len(anomalies)} candidates in all. "
+            "See them with: s2g anomalies NAME --top K"
+        )
+    return anomalies[-1]
+
+
+def labelled_rows(
+    transaction: Transaction, findings: Findings, anomalies: Sequence[Anomaly], own: str | None
+) -> list[Row]:
+    """Rows with suggestions. If they are of the stored series `own`, its labels count as given."""
+    rows = [anomaly_row(findings.timeline, anomaly) for anomaly in anomalies]
+    ranking = transaction.run("internal/read_ranking", series=own) if own else []
+    for given in (each for each in ranking if each["label"] is not None):
+        shared = [min(a.end, given["end"]) - max(a.start, given["start"]) for a in anomalies]
+        if max(shared, default=0) > 0:
+            rows[shared.index(max(shared))].setdefault("label", given["label"])
+    signatures = [signature_of(findings.model, findings.timeline, each) for each in anomalies]
+    return suggest_for_unstored(transaction, rows, signatures)
+
+
+def walked_steps(
+    transaction: Transaction, series: Row, rank: int, query_length: int | str | None
+) -> tuple[Anomaly, list[Row]]:
+    """An anomaly whose path is not stored, and that path's steps."""
+    findings = rescored(transaction, series, query_length)
+    anomaly = of_rank(transaction, series["name"], findings, rank)
+    walk = findings.model.path(findings.timeline.values, anomaly)
+    steps = 1 + np.flatnonzero(walk.joined[1:])
+    return anomaly, transaction.run(
+        "internal/walk_steps",
+        series=series["name"],
+        channel=anomaly.channels[0],
+        window=int(anomaly.window),
+        steps=np.column_stack([steps, walk.patterns[steps - 1], walk.patterns[steps]]).tolist(),
+    )
+
+
+def store_down_to(transaction: Transaction, series: Row, stored: int, rank: int) -> None:
+    """Store the anomalies after the first `stored`, so that the one of `rank` can be labelled."""
+    name, findings = series["name"], rescored(transaction, series, None)
+    of_rank(transaction, name, findings, rank)
+    more = ranked(transaction, name, findings, rank)[stored:]
+    write_anomalies(transaction, name, anomaly_records(findings, more))
+    count = series["anomalies"] + sum(bool(anomaly.significant) for anomaly in more)
+    transaction.run("internal/set_series", series=name, properties={"anomalies": count})

@@ -1,0 +1,64 @@
+"""The format version, and the constraints and indexes made on first use."""
+
+import re
+from functools import partial
+
+from s2g_graphdb.errors import ServerError, StoreError
+from s2g_graphdb.server.connection import Connection
+from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.queries import cypher
+
+FORMAT = 1
+"""The version of the graph schema, the stored arrays and vectors, and export files."""
+
+_OLDEST_SERVER = (5, 26)
+
+
+def opened(connection: Connection) -> Database:
+    """The database, ready for use."""
+    database = Database(connection)
+    try:
+        _prepare(database)
+    except BaseException:
+        database.close()
+        raise
+    return database
+
+
+def _prepare(database: Database) -> None:
+    """Refuse a server or store that this release cannot use, and set up a new one."""
+    version = re.match(r"Neo4j/(\d+)\.(\d+)", database.agent)
+    if version and (int(version[1]), int(version[2])) < _OLDEST_SERVER:
+        raise ServerError(
+            f"The server is {database.agent}, but 5.26 or later is needed. "
+            "Upgrade it, or unset NEO4J_URI to use the local server."
+        )
+    marks = database.read(lambda transaction: transaction.run("internal/read_format"))
+    if marks:
+        require_known(max(mark["format"] for mark in marks), "This store")
+    else:
+        _create(database)
+
+
+def require_known(version: int, what: str) -> None:
+    if version > FORMAT:
+        raise StoreError(
+            f"{what} has format {version}, which is newer than format {FORMAT} of this release. "
+            "Upgrade s2g-graphdb to open it."
+        )
+
+
+def _create(database: Database) -> None:
+    from s2g_graphdb.matching.fingerprint import FINGERPRINT_SIZE
+    from s2g_graphdb.matching.signature import SIGNATURE_SIZE
+
+    sizes = {"fingerprint_size": FINGERPRINT_SIZE, "signature_size": SIGNATURE_SIZE}
+    statements = cypher("internal/schema").split(";")
+    # An index on a label that others use would bind them too.
+    if not database.read(lambda tx: tx.run("internal/foreign_series"))[0]["found"]:
+        statements.append(cypher("internal/index_series_names"))
+    for statement in statements:
+        database.write(partial(Transaction.run_text, text=statement, parameters=sizes))
+    database.read(lambda tx: tx.run("internal/await_indexes"))
+    # The mark comes last, so a set-up that was cut short is taken up again.
+    database.write(lambda tx: tx.run("internal/write_format", format=FORMAT))

@@ -1,0 +1,113 @@
+"""Anomalies of a stream, on a stored series' graphs."""
+
+import warnings
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from s2g_graphdb.findings import anomaly_row, signature_of
+from s2g_graphdb.errors import S2GWarning, ServerError
+from s2g_graphdb.frames import LABEL_COLUMNS, Row, anomaly_columns
+from s2g_graphdb.joining import concatenated, following
+from s2g_graphdb.matching.signature import CONTEXT
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.scoring.stream import StreamScorer
+from s2g_graphdb.store.baseline import Baseline
+from s2g_graphdb.store.labels import suggest_for_unstored
+from s2g_graphdb.timeline import Timeline, as_recording, points_in
+
+_LONGEST_EVENT = 1 << 16
+_MOST_PARTS = 1_024
+
+
+class _Recent:
+    """The latest points of a stream, for turning points into rows, times and shapes."""
+
+    def __init__(self, keep: int) -> None:
+        self._keep = keep
+        self._parts: deque[Timeline] = deque()
+        self._start = self._end = self._rows = 0
+
+    def add(self, timeline: Timeline) -> Timeline:
+        last = self._parts[-1].times if self._parts else None
+        part = following(timeline, self._rows, None if last is None else last[-1])
+        while self._parts and self._start + len(self._parts[0]) <= self._end - self._keep:
+            self._start += len(self._parts.popleft())
+        if len(self._parts) >= _MOST_PARTS:
+            # Rows that come one by one would each hold on to arrays of their own.
+            whole = concatenated(list(self._parts))
+            self._parts = deque([whole.cut(len(whole) - self._keep, len(whole))])
+            self._start = self._end - len(self._parts[0])
+        self._parts.append(part)
+        self._end += len(part)
+        self._rows += timeline.row_count
+        return part
+
+    def since(self, point: int) -> tuple[Timeline, int]:
+        """The parts that hold the points from `point` on, and the point at which they start."""
+        parts, start = [], self._end
+        for part in reversed(self._parts):
+            if parts and start <= point:
+                break
+            parts.append(part)
+            start -= len(part)
+        return concatenated(parts[::-1]), start
+
+
+class Watch:
+    """Scores pieces as they come, and turns what is settled into rows."""
+
+    def __init__(self, baseline: Baseline, query_length: int | str | None) -> None:
+        self._baseline, model = baseline, baseline.model
+        length = points_in(query_length, baseline.series.get("step"), "query length")
+        self._scorer = StreamScorer(model, length)
+        self._recent = _Recent(self._scorer.delay + _LONGEST_EVENT + CONTEXT)
+        self._scored = self._reported = 0
+        self.delay = self._scorer.delay
+
+    def anomalies(self, pieces: Iterable[Any]) -> Iterator[Row]:
+        """One row for each anomaly. A stream has no ranking, so `rank` counts them."""
+        for _, anomalies in self._settled(pieces):
+            if not anomalies:
+                continue
+            timeline, first = self._recent.since(min(a.start for a in anomalies) - CONTEXT)
+            local = [
+                replace(a, rank=rank, start=a.start - first, end=a.end - first, peak=a.peak - first)
+                for rank, a in enumerate(anomalies, self._reported + 1)
+            ]
+            self._reported += len(local)
+            columns = anomaly_columns(timeline.times is not None)
+            for row in self._labelled(timeline, local):
+                yield {column: row[column] for column in columns}
+
+    def scores(self, pieces: Iterable[Any]) -> Iterator[Row]:
+        """One row for each row of the stream."""
+        for scores, _ in self._settled(pieces):
+            if not len(scores):
+                continue
+            timeline, first = self._recent.since(self._scored)
+            rows = timeline.rows_between(self._scored - first, self._scored - first + len(scores))
+            self._scored += len(scores)
+            for position, score in zip(rows.tolist(), scores.tolist(), strict=True):
+                if position >= 0:
+                    yield {"position": position, "score": score}
+
+    def _labelled(self, timeline: Timeline, anomalies: list[Anomaly]) -> list[Row]:
+        rows = [anomaly_row(timeline, anomaly) for anomaly in anomalies]
+        signatures = [signature_of(self._baseline.model, timeline, each) for each in anomalies]
+        database = self._baseline.database
+        try:
+            return database.read(lambda tx: suggest_for_unstored(tx, rows, signatures))
+        except ServerError as error:
+            # The graphs are in memory, so the watch can outlive the server.
+            warnings.warn(f"No label could be looked up. {error}", S2GWarning, stacklevel=2)
+            return [dict.fromkeys(LABEL_COLUMNS) | {"suggested": False} | row for row in rows]
+
+    def _settled(self, pieces: Iterable[Any]) -> Iterator[tuple[FloatArray, list[Anomaly]]]:
+        for piece in pieces:
+            if len(recording := as_recording(piece)):
+                timeline = self._baseline.timeline(recording)
+                yield self._scorer.push(self._recent.add(timeline).values)
+        yield self._scorer.close()

@@ -1,0 +1,104 @@
+"""Putting a series into the store, and taking it out. Each runs inside one transaction."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from s2g_graphdb.errors import StoreError
+from s2g_graphdb.frames import Row
+from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.labels import carry_labels, drop_unused_labels
+from s2g_graphdb.store.loading import load_anomalies
+from s2g_graphdb.store.records import SeriesRecord
+
+_BYTES_A_STATEMENT = 8 << 20
+_ANOMALIES_A_STATEMENT = 1_000
+# Properties that some series lack, and that a replacement must not inherit.
+_OPTIONAL = dict.fromkeys(("step", "startTime", "endTime", "cluster", "parts", "partStarts"))
+
+
+def taken(name: str) -> StoreError:
+    return StoreError(
+        f"A series named {name!r} is already stored. Overwrite it with --replace, "
+        "or choose another name with --name."
+    )
+
+
+def put_series(
+    transaction: Transaction, record: SeriesRecord, replace: bool, refit: bool = False
+) -> bool:
+    """Write a series whole, keeping the labels of any that it replaces. True if it replaced one."""
+    name, properties = record.name, _OPTIONAL | record.properties
+    # The node itself stays, and with it whatever users attached to it.
+    old = transaction.run("internal/claim_series", series=name)[0]["series"]
+    exists, labelled = "length" in old, []
+    if exists:
+        if not replace:
+            raise taken(name)
+        labelled = load_anomalies(transaction, name, labelled=True)
+        properties["tags"] = properties["tags"] or old["tags"]
+        _clear(transaction, name)
+    transaction.run(
+        "internal/write_series",
+        series=name,
+        properties=properties,
+        frozen=record.frozen,
+        graphs=record.graphs,
+    )
+    write_chunks(transaction, name, record.chunks)
+    same_values = refit or old.get("digest") == properties["digest"]
+    write_anomalies(transaction, name, carry_labels(labelled, record.anomalies, same_values))
+    return exists
+
+
+def delete_series(transaction: Transaction, name: str) -> int:
+    """Remove a series, and return how many labelled anomalies went with it."""
+    transaction.series(name)
+    labels = [row["label"] for row in load_anomalies(transaction, name, labelled=True)]
+    _clear(transaction, name)
+    transaction.run("internal/delete_series", series=name)
+    drop_unused_labels(transaction, labels)
+    return len(labels)
+
+
+def write_chunks(transaction: Transaction, name: str, chunks: Iterable[Row]) -> None:
+    batch, size = [], 0
+    for chunk in chunks:
+        batch.append(chunk)
+        size += len(chunk["data"])
+        if size >= _BYTES_A_STATEMENT:
+            transaction.run("internal/write_chunks", series=name, chunks=batch)
+            batch, size = [], 0
+    if batch:
+        transaction.run("internal/write_chunks", series=name, chunks=batch)
+
+
+def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row]) -> None:
+    """Add ranked anomalies with their paths and labels, and former ones with their labels."""
+
+    def graph(anomaly: Row) -> tuple[str, int]:
+        return anomaly["properties"]["channel"], anomaly["properties"]["window"]
+
+    ranked = sorted((each for each in anomalies if each["properties"].get("rank")), key=graph)
+    for start in range(0, len(ranked), _ANOMALIES_A_STATEMENT):
+        groups = [
+            {"channel": channel, "window": window, "anomalies": list(group)}
+            for (channel, window), group in groupby(
+                ranked[start : start + _ANOMALIES_A_STATEMENT], graph
+            )
+        ]
+        transaction.run("internal/write_anomalies", series=name, groups=groups)
+    labels = [
+        {"rank": each["properties"]["rank"], "label": each["label"]}
+        for each in ranked
+        if each["label"] is not None
+    ]
+    if labels:
+        transaction.run("internal/write_labels", series=name, labels=labels)
+    former = [each for each in anomalies if not each["properties"].get("rank")]
+    if former:
+        transaction.run("internal/write_former_anomalies", series=name, anomalies=former)
+
+
+def _clear(transaction: Transaction, name: str) -> None:
+    transaction.run("internal/drop_comparisons", series=name)
+    transaction.run("internal/clear_series", series=name)
