@@ -1,0 +1,54 @@
+"""Which files to ingest, and what to call their series."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading import files_under, series_name
+from s2g_graphdb.recording import Recording
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and the name of its series if that is not the file's own.
+
+    With a `recording`, this is one series of a long table that has been read already.
+    """
+
+    path: Path
+    name: str | None = None
+    recording: Recording | None = None
+
+
+def sources_of(paths: Iterable[str | Path]) -> list[Source]:
+    """The files given and those in the folders given. Namesakes are named by their paths."""
+    files: dict[Path, Path] = {}
+    for path in map(Path, paths):
+        found = files_under(path) if path.is_dir() else [path]
+        if not found:
+            raise InputError(f"{path} holds no data files. Give a folder of recordings.")
+        files |= {file.resolve(): Path(os.path.normpath(file.absolute())) for file in found}
+    namesakes: dict[str, list[Path]] = {}
+    for file in files.values():
+        namesakes.setdefault(series_name(file), []).append(file)
+    names = {}
+    for name, group in namesakes.items():
+        if len(group) > 1:
+            root = os.path.commonpath([file.parent for file in group])
+            crowd = Counter(file.parent for file in group)
+            for file in group:
+                last = name if crowd[file.parent] == 1 else file.name
+                names[file] = file.with_name(last).relative_to(root).as_posix()
+    return [Source(file, names.get(file)) for file in files.values()]
+
+
+def names_of(recordings: Sequence[Recording], name: str | None, split: bool) -> list[str]:
+    """What to call the series of one file. The ids of a long table follow any name given."""
+    if split:
+        return [f"{name}-{each.name}" if name else str(each.name) for each in recordings]
+    if name is None and recordings[0].name is None:
+        raise InputError("Standard input has no name. Give the series one with --name.")
+    return [str(recordings[0].name) if name is None else name]
