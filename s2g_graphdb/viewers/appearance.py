@@ -1,0 +1,101 @@
+"""What viewers show of the graph, and in which colours: Okabe and Ito's, for all kinds of sight."""
+
+from dataclasses import dataclass
+
+RARE, BORDERLINE, NORMAL = "#D55E00", "#BBBBBB", "#0072B2"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A label or relationship type. `properties` maps Bloom's data types to property names."""
+
+    name: str
+    color: str
+    caption: str | None
+    properties: dict[str, str]
+
+    @property
+    def types(self) -> dict[str, str]:
+        return {key: type_ for type_, keys in self.properties.items() for key in keys.split()}
+
+
+NODES = (
+    Kind(
+        "Series",
+        "#009E73",
+        "name",
+        {
+            "string": "name method windowReason settings digest",
+            "bigint": "length points window patterns transitions anomalies appends step cluster",
+            "number": "threshold",
+            "boolean": "timed zoned",
+            "DateTime": "startTime endTime writeTime",
+            "array": "tags channels fingerprint pieces parts partStarts",
+        },
+    ),
+    Kind(
+        "Graph",
+        "#999999",
+        "window",
+        {
+            "string": "channel",
+            "bigint": "index window convolution angles patterns transitions crossings steps theta",
+            "number": "amplitude",
+            "boolean": "primary",
+        },
+    ),
+    Kind(
+        "Pattern",
+        "#56B4E9",
+        "id",
+        {
+            "bigint": "id visits degree inDegree outDegree",
+            "number": "angle radius x y",
+            "array": "shape",
+        },
+    ),
+    Kind(
+        "Anomaly",
+        RARE,
+        "rank",
+        {
+            "string": "evidence channel",
+            "bigint": "rank start end peak window startPoint endPoint peakPoint",
+            "number": "score",
+            "boolean": "significant",
+            "DateTime": "startTime endTime peakTime",
+            "array": "channels shape signature",
+        },
+    ),
+    Kind("Label", "#F0E442", "name", {"string": "name"}),
+)
+
+RELATIONSHIPS = (
+    Kind("NEXT", NORMAL, "weight", {"bigint": "weight normality"}),
+    Kind("TRAVERSED", "#E69F00", "weight", {"string": "series", "bigint": "weight first"}),
+    Kind("PASSES", RARE, "step", {"bigint": "step"}),
+    Kind(
+        "COMPARED_WITH",
+        "#CC79A7",
+        None,
+        {"bigint": "steps", "number": "unusual", "array": "starts ends scores startTimes endTimes"},
+    ),
+    *(
+        Kind(name, "#999999", None, {})
+        for name in ("HAS_GRAPH", "HAS_PATTERN", "HAS_ANOMALY", "HAD_ANOMALY", "LABELLED")
+    ),
+)
+
+SEGMENTS = (
+    ("Series", "HAS_GRAPH", "Graph"),
+    ("Graph", "HAS_PATTERN", "Pattern"),
+    ("Pattern", "NEXT", "Pattern"),
+    ("Pattern", "TRAVERSED", "Pattern"),
+    ("Series", "HAS_ANOMALY", "Anomaly"),
+    ("Series", "HAD_ANOMALY", "Anomaly"),
+    ("Series", "COMPARED_WITH", "Series"),
+    ("Anomaly", "PASSES", "Pattern"),
+    ("Anomaly", "LABELLED", "Label"),
+)
+
+BULK_RELATIONSHIPS = ("HAS_CHUNK", "HAS_FROZEN")

@@ -1,0 +1,214 @@
+"""A Bloom perspective, in the format of Bloom 2.21's own exports."""
+
+import re
+import time
+from collections.abc import Mapping
+from typing import Any
+from uuid import NAMESPACE_OID, uuid5
+
+from s2g_graphdb.store.queries import SavedQuery, cypher, saved_query
+from s2g_graphdb.viewers import appearance
+from s2g_graphdb.viewers.appearance import NODES, RELATIONSHIPS, Kind
+
+Json = dict[str, Any]
+
+_PHRASES = {
+    "Graph of $series": "graph",
+    "Normal in $series at theta $theta": "theta_normality",
+    "Anomalous in $series at theta $theta": "theta_anomaly",
+    "Path of anomaly $rank in $series": "draw_anomaly",
+    "Anomalies like number $rank in $series": "draw_similar_anomalies",
+    "Compare $baseline with $series": "draw_comparison",
+}
+_SUGGESTIONS = {"series": "bloom/series_names", "baseline": "bloom/baseline_names"}
+_ACTIONS = {
+    "show_graph": "Series",
+    "show_anomalies": "Series",
+    "show_path": "Anomaly",
+    "show_similar": "Anomaly",
+    "show_passing": "Pattern",
+    "show_labelled": "Label",
+}
+_CATEGORY_IDS = {kind.name: number for number, kind in enumerate(NODES, 1)}
+_TEXT = {"captionKeys": [], "textSize": 1, "textAlign": "top"}
+# For an empty store.
+_RANGES = {"visits": 1_000, "weight": 1_000, "normality": 10_000, "theta": 100}
+
+
+def perspective(ranges: Mapping[str, int | None]) -> Json:
+    """`ranges` holds the largest visits, weight and normality to expect, and the usual theta."""
+    now, rules = int(time.time() * 1000), _style_rules(ranges)
+    dates = {"createdAt": now, "lastEditedAt": now}
+    return {
+        "name": "s2g-graphdb",
+        "id": _id("perspective"),
+        "type": "STANDARD_PERSPECTIVE",
+        "version": "2.21.0",
+        "parentPerspectiveId": None,
+        **dates,
+        "categories": [_category(kind, rules.get(kind.name, [])) | dates for kind in NODES],
+        "labels": {kind.name: _properties(kind) for kind in NODES},
+        "relationshipTypes": [_type(kind, rules.get(kind.name, [])) for kind in RELATIONSHIPS],
+        "hiddenRelationshipTypes": list(appearance.BULK_RELATIONSHIPS),
+        "hideUncategorisedData": True,
+        "palette": {"colors": [kind.color for kind in NODES], "currentIndex": 0},
+        "metadata": {
+            "pathSegments": [
+                {"source": source, "relationshipType": type_, "target": target}
+                for source, type_, target in appearance.SEGMENTS
+            ],
+            "indexes": [_index(kind) for kind in NODES],
+        },
+        "templates": [
+            _phrase(text, saved_query(name), now + number)
+            for number, (text, name) in enumerate(_PHRASES.items())
+        ],
+        "sceneActions": [_action(name, label, now) for name, label in _ACTIONS.items()],
+    }
+
+
+def _id(name: str) -> str:
+    return str(uuid5(NAMESPACE_OID, f"s2g-graphdb/{name}"))
+
+
+def _properties(kind: Kind) -> list[Json]:
+    return [
+        {"propertyKey": key, "type": kind.name, "dataType": type_}
+        for key, type_ in kind.types.items()
+    ]
+
+
+def _captions(kind: Kind, own_type: str) -> list[Json]:
+    shown = {"inTooltip": True, "styles": []}
+    return [shown | {"isCaption": not kind.caption, "key": kind.name, "type": own_type}] + [
+        shown
+        | {"isCaption": key == kind.caption, "key": key, "type": "property", "isGdsData": False}
+        for key in kind.types
+        if key in (kind.caption, "visits", "degree", "normality", "score", "startTime", "series")
+    ]
+
+
+def _category(kind: Kind, rules: list[Json]) -> Json:
+    return _TEXT | {
+        "id": _CATEGORY_IDS[kind.name],
+        "name": kind.name,
+        "labels": [kind.name],
+        "properties": [
+            {"name": key, "exclude": type_ == "array", "dataType": type_}
+            for key, type_ in kind.types.items()
+        ],
+        "color": kind.color,
+        "size": 1,
+        "icon": "no-icon",
+        "captions": _captions(kind, "label"),
+        "styleRules": rules,
+    }
+
+
+def _type(kind: Kind, rules: list[Json]) -> Json:
+    return _TEXT | {
+        "id": kind.name,
+        "name": kind.name,
+        # A relationship type cannot exclude a property, only leave it unnamed.
+        "properties": [each for each in _properties(kind) if each["dataType"] != "array"],
+        "color": kind.color,
+        "size": 1,
+        "captions": _captions(kind, "relationship"),
+        "styleRules": rules,
+    }
+
+
+def _index(kind: Kind) -> Json:
+    keys = [
+        {"key": key, "metadataProp": (kind.name, key) != ("Series", "name")}
+        for key, type_ in kind.types.items()
+        if type_ != "array"
+    ]
+    return {"label": kind.name, "type": "native", "propertyKeys": keys}
+
+
+def _style_rules(given: Mapping[str, int | None]) -> dict[str, list[Json]]:
+    ranges = {key: max(given.get(key) or default, 2) for key, default in _RANGES.items()}
+    most_normal = max(ranges["normality"], ranges["theta"] + 1)
+    return {
+        "Pattern": [_rule("Pattern", "visits", ranges["visits"])],
+        "NEXT": [
+            _rule("NEXT", "weight", ranges["weight"]),
+            _rule("NEXT", "normality", most_normal, color_turns_at=ranges["theta"]),
+        ],
+        "TRAVERSED": [_rule("TRAVERSED", "weight", ranges["weight"])],
+    }
+
+
+def _rule(owner: str, key: str, highest: int, color_turns_at: int | None = None) -> Json:
+    """Sizes by a property or, given a turning point, colours by it."""
+    return {
+        "id": f"rule:{_id(owner + key)}",
+        "type": "range",
+        "basedOn": f"{key}_bigint",
+        "applySize": color_turns_at is None,
+        "applyColor": color_turns_at is not None,
+        "applyCaption": False,
+        "minPoint": "0",
+        "maxPoint": str(highest),
+        "size": 1,
+        "minSize": 0.5,
+        "maxSize": 4,
+        "minSizeValue": "0",
+        "maxSizeValue": str(highest),
+        "color": appearance.NORMAL,
+        "minColor": appearance.RARE,
+        "midColor": appearance.BORDERLINE,
+        "maxColor": appearance.NORMAL,
+        "minColorValue": "0",
+        "midColorValue": str(color_turns_at or highest // 2),
+        "maxColorValue": str(highest),
+        "captionKeys": [],
+        "valuesMapper": [],
+        "existingValues": [],
+        "isTimeZoneConvertEnabled": False,
+        "selectedTimeZone": "Z",
+    }
+
+
+def _phrase(text: str, query: SavedQuery, made: int) -> Json:
+    parameters = [
+        {
+            "id": _id(f"{query.name}/{key}"),
+            "name": f"${key}",
+            "dataType": "String" if isinstance(query.example[key], str) else "Integer",
+            "suggestions": "cypher" if key in _SUGGESTIONS else "none",
+            "cypher": cypher(_SUGGESTIONS[key]) if key in _SUGGESTIONS else None,
+            "suggestionLabel": None,
+            "suggestionProp": None,
+            "suggestionBoolean": False,
+            "collapsed": False,
+        }
+        for key in re.findall(r"\$(\w+)", text)
+    ]
+    return {
+        "id": f"tmpl:{made}",
+        "name": query.purpose,
+        "text": text,
+        "cypher": query.text,
+        "params": parameters,
+        "createdAt": made,
+        "isUpdateQuery": False,
+        "isWriteTransactionChecked": False,
+        "hasCypherErrors": False,
+    }
+
+
+def _action(name: str, label: str, made: int) -> Json:
+    query = SavedQuery(name, cypher(f"bloom/{name}"))
+    return {
+        "id": _id(name),
+        "name": query.purpose,
+        "cypher": query.text,
+        "categories": [_CATEGORY_IDS[label]],
+        "relationshipTypes": None,
+        "createdAt": made,
+        "isUpdateQuery": False,
+        "isWriteTransactionChecked": None,
+        "hasCypherErrors": False,
+    }
