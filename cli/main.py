@@ -6,13 +6,22 @@ from typing import Any
 
 import click
 
-from s2g_graphdb.cli import db
+from s2g_graphdb.cli import across, ask, db, demo, detect, ingest, keep, label, move, query, see
 from s2g_graphdb.cli.terminal import harmless, library_shown
 from s2g_graphdb.errors import S2GError
 
 _JOBS: dict[str, list[click.Command]] = {
+    "First look": [demo.demo, detect.detect],
+    "Keep": [ingest.ingest, ingest.append, ingest.refit, keep.list_series, keep.show, keep.delete],
+    "Ask of one series": [ask.anomalies, ask.normality, ask.path, ask.scores, detect.watch],
+    "Ask across series": [
+        *(across.compare, across.similar, across.cluster),
+        *(label.label, label.labels, query.query),
+    ],
+    "See and move": [see.report, see.bloom, move.export, move.import_series],
     "Server": [db.db],
 }
+db.db.add_command(keep.check)
 
 
 class _Commands(click.Group):

@@ -1,0 +1,118 @@
+"""Commands that ask across series: compare, similar and cluster."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from s2g_graphdb.cli.anomaly_output import clock, readable
+from s2g_graphdb.cli.opening import open_store
+from s2g_graphdb.cli.options import COUNT, OUTPUT_FILE, theta_option
+from s2g_graphdb.cli.output import format_option, print_rows
+from s2g_graphdb.cli.see import write_comparison
+from s2g_graphdb.cli.terminal import counted, harmless, heading, note
+
+_SHOWN = 5
+
+
+@click.command()
+@click.argument("names", metavar="[A B]", nargs=-1)
+@click.option("--tag", help="Compare all series with this tag, each with each.")
+@theta_option
+@click.option(
+    "--report",
+    type=OUTPUT_FILE,
+    is_flag=False,
+    flag_value="report.html",
+    help="Also draw both walks on one graph.  [default file: report.html]",
+)
+@format_option
+def compare(
+    names: tuple[str, ...],
+    tag: str | None,
+    theta: float | None,
+    report: Path | None,
+    output_format: str,
+) -> None:
+    """Walk series B over the graph of series A, and say what differs."""
+    if len(names) != (2 if tag is None else 0) or (tag is not None and report):
+        raise click.UsageError("Give two series, or --tag alone.")
+    store = open_store()
+    if tag is not None:
+        _print_matrix(store.compare_group(tag, theta), output_format)
+        return
+    table = store.compare(names[0], names[1], theta)
+    if output_format == "table":
+        _print_comparison(table.to_dict("records")[0])
+    else:
+        print_rows(table, output_format)
+    if report:
+        write_comparison(report, names[0], names[1])
+
+
+@click.command()
+@click.argument("name")
+@click.argument("rank", type=COUNT, required=False)
+@click.option("--top", type=COUNT, default=10, metavar="K", show_default=True, help="How many.")
+@format_option
+def similar(name: str, rank: int | None, top: int, output_format: str) -> None:
+    """Find the series, or with RANK the anomalies, most like this one.
+
+    Closeness runs from 0 to 1, and ignores offset and scale.
+    """
+    table = open_store().similar(name, rank, top)
+    if rank is not None and output_format == "table":
+        print_rows(readable(table.to_dict("records")), output_format)
+    else:
+        print_rows(table.drop(columns="shape", errors="ignore"), output_format)
+    if table.empty:
+        note("The store holds nothing else to compare with.")
+
+
+@click.command()
+@click.option("--tag", help="Only the series with this tag.")
+@click.option("--groups", type=COUNT, metavar="N", help="How many.  [default: as many as found]")
+@format_option
+def cluster(tag: str | None, groups: int | None, output_format: str) -> None:
+    """Group the series by likeness, and name the odd ones out.
+
+    Each series keeps its group as the property `cluster`; 0 marks an odd one out.
+    """
+    table = open_store().cluster(tag, groups)
+    print_rows(table, output_format)
+    odd = ", ".join(table["series"][table["odd"]]) or "none"
+    note(f"{counted(table['cluster'].max(), 'group')}. Odd ones out: {odd}.")
+
+
+def _print_matrix(pairs: Any, output_format: str) -> None:
+    if output_format == "table":
+        note("The similarity of each column's series, walked over each row's graph.")
+        pairs = pairs.pivot(index="baseline", columns="series", values="similarity")
+        pairs = pairs.reset_index(names="graph of", allow_duplicates=True)
+    print_rows(pairs, output_format)
+
+
+def _print_comparison(found: dict[str, Any]) -> None:
+    baseline, series = found["baseline"], found["series"]
+    heading(f"{series} on the graph of {baseline}: similarity {found['similarity']:.3f}")
+    click.echo(
+        harmless(
+            f"{found['normal_share']:.1%} of its walk is normal at θ = {found['theta']:.15g}, and "
+            f"{found['unusual_share']:.1%} of its points pass the threshold of {baseline}."
+        )
+    )
+    places = [
+        {key: clock(value) if key.endswith("_time") else value for key, value in place.items()}
+        for place in found["new_behaviour"]
+    ]
+    for title, rows, hidden in (
+        (f"New behaviour in {series}", places, ()),
+        (f"Transitions only in {series}", found["only_in_series"], ("baseline_weight",)),
+        (f"Transitions only in {baseline}", found["only_in_baseline"], ("weight", "first")),
+        ("Most changed in share", found["most_changed"][:_SHOWN], ("first",)),
+    ):
+        click.echo()
+        more = f", the first {_SHOWN} of {len(rows):,}" if len(rows) > _SHOWN else ""
+        heading(f"{title}{more}" if rows else f"{title}: none")
+        columns = [key for key in (rows or [{}])[0] if key not in (*hidden, "walked_by")]
+        print_rows([{key: row.get(key) for key in columns} for row in rows[:_SHOWN]], "table")

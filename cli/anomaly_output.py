@@ -1,0 +1,64 @@
+"""Anomalies on standard output. A table is for reading, so it folds some columns together."""
+
+from typing import Any
+
+from s2g_graphdb.cli.output import print_rows, sparkline
+from s2g_graphdb.cli.terminal import note
+
+Row = dict[str, Any]
+
+
+def print_anomalies(table: Any, output_format: str, top: int | None = None) -> None:
+    """Print a DataFrame of anomalies, and say what it means if there are none."""
+    if output_format == "table":
+        print_rows(
+            readable(table.to_dict("records"), table.attrs.get("channels", 1) > 1), output_format
+        )
+    else:
+        print_rows(table.drop(columns="shape"), output_format)
+    if table.empty and top is None:
+        note("No anomaly passes the threshold. See the most unusual stretches with --top 5.")
+    elif table.empty:
+        note("No anomaly: nothing in this series stands out at all.")
+
+
+def readable(rows: list[Row], channels: bool = False) -> list[Row]:
+    """Rows of anomalies without the columns that say nothing."""
+    all_pass = all(row["significant"] for row in rows)
+    shown = [
+        {
+            "series": row.get("series"),
+            "rank": row["rank"],
+            "closeness": None if "suggested" in row else row.get("closeness"),
+            "start": row["start"],
+            "end": row["end"],
+            "peak": row.get("peak"),
+            "score": row["score"],
+            "passes": None if all_pass else row["significant"],
+            "from": clock(row.get("start_time")),
+            "to": clock(row.get("end_time")),
+            "part": row.get("part"),
+            "part_start": row.get("part_start"),
+            "window": row.get("window"),
+            "evidence": row.get("evidence"),
+            "channels": row.get("channels") if channels else None,
+            "shape": sparkline(row["shape"]),
+            "label": label_text(row),
+        }
+        for row in rows
+    ]
+    used = {key for row in shown for key, value in row.items() if value is not None}
+    return [{key: value for key, value in row.items() if key in used} for row in shown]
+
+
+def label_text(row: Row) -> str | None:
+    """A given label as it is, and a suggested one with its source and closeness."""
+    if row.get("label_series") is None:
+        return row.get("label")
+    rank = f" #{row['label_rank']}" if row["label_rank"] else ""
+    return f"{row['label']}? (like {row['label_series']}{rank}, {row['closeness']:.2f})"
+
+
+def clock(time: Any) -> str | None:
+    # NaT is the one time that differs from itself.
+    return None if time is None or time != time else time.isoformat(" ")

@@ -1,0 +1,144 @@
+"""Commands that put values into the store: ingest, append and refit."""
+
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import click
+
+from s2g_graphdb.cli.anomaly_output import label_text, print_anomalies
+from s2g_graphdb.cli.opening import open_database, open_store, read_one
+from s2g_graphdb.cli.options import COUNT, method_options
+from s2g_graphdb.cli.output import format_option, print_rows
+from s2g_graphdb.cli.reading_options import reading_options
+from s2g_graphdb.cli.terminal import counted, note
+
+Row = dict[str, Any]
+
+_SHOWN_ANOMALIES = 5
+_SUMMARY = ("series", "status", "length", "window", "patterns", "transitions", "anomalies")
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--name", help="Name of the series.  [default: the file's]")
+@click.option("--tag", "tags", multiple=True, help="A group to put it in; can be repeated.")
+@click.option("--replace", is_flag=True, help="Overwrite a series of that name. Its labels stay.")
+@click.option("--merge", is_flag=True, help="Build one series, --name, from all the files.")
+@click.option(
+    "--workers", type=COUNT, metavar="N", help="Files to work on at once.  [default: cores + 1]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster.")
+@method_options
+@reading_options
+@format_option
+def ingest(
+    files: tuple[str, ...],
+    name: str | None,
+    tags: tuple[str, ...],
+    replace: bool,
+    merge: bool,
+    workers: int | None,
+    scheduler: str | None,
+    settings: dict[str, Any],
+    reading: dict[str, Any],
+    output_format: str,
+) -> None:
+    """Build the graphs of files or folders, and store them.
+
+    FILE may be - for standard input. Among several files, one that fails does not stop the rest,
+    and one that is stored and unchanged is skipped.
+    """
+    several = len(files) > 1 or Path(files[0]).is_dir()
+    if merge and (name is None or scheduler):
+        raise click.UsageError("--merge makes one series here. Give --name, and no --scheduler.")
+    if name is not None and several and not merge:
+        raise click.UsageError("--name names one series. Give one file, or add --merge.")
+    if "-" in files and (several or scheduler):
+        raise click.UsageError("Standard input must be the only source, without --scheduler.")
+
+    from s2g_graphdb.fleet import running, sources, task
+    from s2g_graphdb.reading import read_all
+    from s2g_graphdb.settings import Settings
+
+    split = "series_column" in reading
+    if merge or not (several or scheduler or split):
+        paths = [source.path for source in sources.sources_of(files)] if several else files
+        recordings = [each for path in paths for each in read_all(path, **reading)]
+        name = sources.names_of(recordings, name, split=False)[0]
+        stored = open_store().merge(name, recordings, tags=tags, replace=replace, **settings)
+        _print_stored(stored, output_format)
+        return
+    if several or scheduler:
+        chosen = sources.sources_of(files)
+        chosen = chosen if name is None else [sources.Source(chosen[0].path, name)]
+    else:
+        recordings = read_all(files[0], **reading)
+        pairs = zip(sources.names_of(recordings, name, split), recordings, strict=True)
+        chosen = [sources.Source(Path(files[0]), *pair) for pair in pairs]
+    plan = task.Plan(open_database().connection, Settings(**settings), reading, tags, replace)
+    rows = running.ingest_fleet(plan, chosen, workers, scheduler)
+    _print_fleet(rows, output_format)
+
+
+@click.command()
+@click.argument("name")
+@click.argument("file")
+@click.option("--force", is_flag=True, help="Add every row, even one that seems to be stored.")
+@reading_options
+@format_option
+def append(name: str, file: str, force: bool, reading: dict[str, Any], output_format: str) -> None:
+    """Extend a stored series with the new rows of a file.
+
+    Weights and anomalies are updated. The embedding and the patterns stay as they are.
+    """
+    store = open_store()
+    recording = read_one(file, reading, expect=store.show(name)["channels"][0])
+    print_rows([store.append(name, recording, force=force)], output_format)
+
+
+@click.command()
+@click.argument("name")
+@method_options
+@format_option
+def refit(name: str, settings: dict[str, Any], output_format: str) -> None:
+    """Build a series' graphs again from its stored values.
+
+    Settings that are not given stay as they were. Tags and labels stay too.
+    """
+    _print_stored(open_store().refit(name, **settings), output_format)
+
+
+def _print_stored(row: Row, output_format: str) -> None:
+    if output_format != "table":
+        print_rows([row], output_format)
+        return
+    print_rows([{key: row[key] for key in _SUMMARY}], output_format)
+    anomalies = open_store().anomalies(row["series"])
+    if not anomalies.empty:
+        click.echo()
+    print_anomalies(anomalies.head(_SHOWN_ANOMALIES), output_format)
+    if len(anomalies) > _SHOWN_ANOMALIES:
+        note(f"See all {len(anomalies):,} with: s2g anomalies {row['series']}")
+
+
+def _print_fleet(rows: list[Row], output_format: str) -> None:
+    failed = [row for row in rows if row["status"] == "failed"]
+    shown = rows
+    if output_format == "table":
+        shown = [
+            {key: row[key] for key in _SUMMARY}
+            | ({"label": label_text(row)} if row.get("label") else {})
+            for row in rows
+            if row["status"] != "failed"
+        ]
+    print_rows(shown, output_format)
+    counts = Counter(row["status"] for row in rows)
+    note(", ".join(f"{count:,} {status}" for status, count in counts.items()) + ".")
+    for row in failed:
+        note(f"Failed: {row['file']}: {row['error']}")
+    if failed:
+        raise click.ClickException(
+            f"{counted(len(failed), 'series', 'series')} could not be stored. "
+            "Mend what is listed above and run this again: it skips what is stored."
+        )

@@ -1,0 +1,90 @@
+"""Options that several commands take."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+COUNT = click.IntRange(1, 2**31 - 1)
+OUTPUT_FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+class _Length(click.ParamType):
+    """A number of points, or a duration, which only the series can turn into points."""
+
+    name = "length"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            points = int(value)
+        except ValueError:
+            if any(map(str.isdigit, value)) and any(map(str.isalpha, value)):
+                return value
+            points = 0
+        if not 0 < points < 2**31:
+            self.fail(
+                f"{value!r} is not a length. Give points (50) or a duration (2h).", param, ctx
+            )
+        return points
+
+
+query_length_option = click.option(
+    "--query-length",
+    type=_Length(),
+    help="Length of the anomalies to look for, in points or as a duration.",
+)
+top_option = click.option(
+    "--top", type=COUNT, metavar="K", help="The K best, whether or not they pass the threshold."
+)
+theta_option = click.option(
+    "--theta",
+    type=click.FloatRange(min=0),
+    metavar="T",
+    help="Level of normality.  [default: the largest that keeps 95% of the walk normal]",
+)
+
+_METHOD_OPTIONS = {
+    "method": click.option(
+        "--method",
+        type=click.Choice(["multiscale", "paper"]),
+        help="The detector.  [default: multiscale]",
+    ),
+    "window": click.option(
+        "--window",
+        type=_Length(),
+        help="Window of the primary graph, in points or as a duration.  [default: the period]",
+    ),
+    "query_length": query_length_option,
+    "convolution": click.option(
+        "--convolution",
+        type=COUNT,
+        metavar="N",
+        help="Points in the moving sum.  [default: a third of the window]",
+    ),
+    "angles": click.option(
+        "--angles", type=COUNT, metavar="N", help="Rays in the plane.  [default: 50]"
+    ),
+    "bandwidth": click.option(
+        "--bandwidth",
+        type=click.FloatRange(min=0, min_open=True),
+        metavar="B",
+        help="Width of the density kernel, in standard deviations.  [default: Scott's rule]",
+    ),
+}
+
+
+def method_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the detector's options, and pass those given as `settings`."""
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> Any:
+        given = {key: arguments.pop(key) for key in _METHOD_OPTIONS}
+        settings = {key: value for key, value in given.items() if value is not None}
+        return command(settings=settings, **arguments)
+
+    decorated: Callable[..., Any] = gathered
+    for option in reversed(_METHOD_OPTIONS.values()):
+        decorated = option(decorated)
+    return decorated

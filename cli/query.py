@@ -1,0 +1,82 @@
+"""The command that runs Cypher."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+from s2g_graphdb.cli.opening import open_store
+from s2g_graphdb.cli.output import format_option, print_rows
+from s2g_graphdb.cli.terminal import note
+
+
+@click.command()
+@click.argument("cypher", required=False)
+@click.option("--saved", metavar="NAME", help="Run a query of the library.")
+@click.option("--list", "listing", is_flag=True, help="List the library.")
+@click.option(
+    "-p",
+    "--param",
+    "pairs",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="A parameter; can be repeated. VALUE is JSON, or else text.",
+)
+@click.option("--write", is_flag=True, help="Allow the query to change the database.")
+@format_option
+def query(
+    cypher: str | None,
+    saved: str | None,
+    listing: bool,
+    pairs: tuple[str, ...],
+    write: bool,
+    output_format: str,
+) -> None:
+    """Run Cypher, your own or a saved query.
+
+    CYPHER may be - for standard input. A query is read-only without --write.
+    """
+    from s2g_graphdb.store.queries import saved_queries, saved_query
+
+    if (cypher is not None) + (saved is not None) + listing != 1:
+        raise click.UsageError("Give one of: a query, --saved NAME, or --list.")
+    if listing:
+        rows = [
+            {"name": each.name, "purpose": each.purpose, "parameters": each.example}
+            for each in saved_queries()
+        ]
+        print_rows(rows, output_format)
+        return
+    if saved is not None:
+        parameters = _parameters(pairs, saved_query(saved).example)
+        table = open_store().saved(saved, parameters)
+    else:
+        text = click.get_text_stream("stdin").read() if cypher == "-" else cypher or ""
+        parameters = _parameters(pairs, {})
+        table = open_store().query(text, parameters, write=write)
+    print_rows(table, output_format)
+    if changes := table.attrs.get("changes"):
+        note(", ".join(f"{key.replace('_', ' ')}: {count}" for key, count in changes.items()))
+    elif table.empty and output_format == "table":
+        note("No rows.")
+
+
+def _parameters(pairs: tuple[str, ...], example: Mapping[str, Any]) -> dict[str, Any]:
+    import json
+
+    from s2g_graphdb.store.queries import SERIES_PARAMETERS
+
+    # Where a saved query expects text, a series called 805 stays text.
+    texts = {key for key, value in example.items() if isinstance(value, str)}
+    texts |= example.keys() & {"tag", *SERIES_PARAMETERS}
+    parameters = {}
+    for pair in pairs:
+        key, equals, text = pair.partition("=")
+        if not key or not equals:
+            raise click.BadParameter(f"{pair!r} is not KEY=VALUE.", param_hint="-p")
+        try:
+            value = json.loads(text, parse_constant=str)
+        except ValueError:
+            value = text
+        parameters[key] = text if key in texts and not isinstance(value, str) else value
+    return parameters
