@@ -1,0 +1,43 @@
+"""What a store can add to a report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from s2g_graphdb.graph.tables import Transitions
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A label taken from a close match. `rank` is None or 0 if that one is no longer ranked."""
+
+    label: str
+    series: str
+    rank: int | None
+    closeness: float
+
+
+@dataclass(frozen=True)
+class SimilarAnomaly:
+    series: str
+    rank: int | None
+    closeness: float
+    label: str | None
+    shape: Sequence[float]
+
+
+@dataclass(frozen=True)
+class AnomalyNotes:
+    """The labels given to an anomaly, the one suggested for it, and those that look like it."""
+
+    labels: Sequence[str] = ()
+    suggestion: Suggestion | None = None
+    similar: Sequence[SimilarAnomaly] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`walked` holds the reported series' transitions on the primary graph of `baseline`."""
+
+    baseline: str
+    similarity: float
+    walked: Transitions

@@ -1,0 +1,115 @@
+"""A series, its score and its anomalies as a plotly figure, for a notebook."""
+
+import html
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from plotly.graph_objects import Figure, Scatter
+from plotly.subplots import make_subplots
+
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.report.axis import Axis
+from s2g_graphdb.report.thinning import kept_points
+from s2g_graphdb.timeline import Timeline
+
+_SERIES, _SCORE, _ANOMALY, _REST = "#0072B2", "#3D4754", "#D55E00", "#8A94A0"
+_POINTS = 60_000
+_CLOSE_UPS, _CLOSE_UP_POINTS = 20, 2_000
+_LANES = 8
+_NUMBERED = 20
+
+
+def series_figure(timeline: Timeline, scores: FloatArray, anomalies: Sequence[Anomaly]) -> Figure:
+    """One row for each channel, above the score. `anomalies` count the timeline's points.
+
+    A long series keeps the low and high of each stretch, and more near the first anomalies. Of
+    more than 8 channels, the 8 most to blame are drawn.
+    """
+    axis = Axis.of(timeline)
+    blamed = [channel for anomaly in anomalies for channel in anomaly.channels[:1]]
+    chosen = list(dict.fromkeys([*blamed, *timeline.channels]))[:_LANES]
+    lanes = [
+        (_as_text(name), values, _SERIES)
+        for name, values in zip(timeline.channels, timeline.values.T, strict=True)
+        if name in chosen
+    ]
+    lanes.append(("score", np.asarray(scores), _SCORE))
+    closer = [
+        ((each.start - 2 * each.window, each.end + 2 * each.window), _CLOSE_UP_POINTS)
+        for each in anomalies[:_CLOSE_UPS]
+    ]
+    heights = [*[2] * (len(lanes) - 1), 1]
+    figure = make_subplots(
+        len(lanes), shared_xaxes=True, vertical_spacing=0.1 / len(lanes), row_heights=heights
+    )
+    for row, (name, values, colour) in enumerate(lanes, 1):
+        points = kept_points(values, _POINTS // len(lanes), closer)
+        line = Scatter(
+            x=_places(axis, points),
+            y=np.where(np.isfinite(values[points]), values[points], np.nan),
+            name=name,
+            mode="lines",
+            line={"color": colour, "width": 1},
+            hovertemplate="%{x}<br>%{y}<extra></extra>",
+        )
+        figure.add_trace(line, row, 1).update_yaxes(title_text=name, row=row)
+    figure.add_trace(_peaks(timeline, axis, anomalies), len(lanes), 1)
+    figure.update_xaxes(type=axis.kind).update_xaxes(title_text=axis.title, row=len(lanes))
+    return figure.update_layout(
+        template="plotly_white",
+        showlegend=False,
+        height=220 + (220 if len(lanes) == 2 else 120 * (len(lanes) - 1)),
+        margin={"t": 30, "r": 20, "b": 40, "l": 60},
+        shapes=[_band(axis, anomaly) for anomaly in anomalies[:500]],
+    )
+
+
+def _peaks(timeline: Timeline, axis: Axis, anomalies: Sequence[Anomaly]) -> Scatter:
+    located = [timeline.locate(anomaly) for anomaly in anomalies]
+    return Scatter(
+        x=_places(axis, [anomaly.peak for anomaly in anomalies]),
+        y=[anomaly.score for anomaly in anomalies],
+        name="anomalies",
+        mode="markers+text",
+        text=[str(each.rank) if each.rank <= _NUMBERED else "" for each in anomalies],
+        textposition="middle right",
+        marker={
+            "size": 8,
+            "color": [_ANOMALY if each.significant else _REST for each in anomalies],
+            "symbol": ["circle" if each.significant else "circle-open" for each in anomalies],
+        },
+        hovertext=[
+            f"#{each.rank}: rows {each.start:,} to {each.end - 1:,}, score {each.score:.3g}"
+            + ("" if each.significant else ", below the threshold")
+            for each in located
+        ],
+        hoverinfo="text",
+        cliponaxis=False,
+    )
+
+
+def _band(axis: Axis, anomaly: Anomaly) -> dict[str, Any]:
+    start, end = map(str if axis.kind == "date" else float, _places(axis, _edges(anomaly)))
+    colour = _ANOMALY if anomaly.significant else _REST
+    return {
+        **{"type": "rect", "xref": "x", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1},
+        **{"fillcolor": colour, "opacity": 0.2, "layer": "below"},
+        "line": {"color": colour, "width": 1},
+    }
+
+
+def _edges(anomaly: Anomaly) -> list[float]:
+    return [anomaly.start - 0.5, anomaly.end - 0.5]
+
+
+def _places(axis: Axis, points: ArrayLike) -> np.ndarray:
+    places = axis.at(points)
+    return np.rint(places * 1e3).astype("datetime64[us]") if axis.kind == "date" else places
+
+
+def _as_text(name: str) -> str:
+    """plotly obeys some HTML tags in any text, and TeX between dollars."""
+    return html.escape(name, quote=False).replace("$", "&#36;")

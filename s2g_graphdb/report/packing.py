@@ -1,0 +1,63 @@
+"""Numbers and JSON in the compact form in which the page carries them."""
+
+import base64
+import json
+import math
+import zlib
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from s2g_graphdb.arrays import IntArray
+
+Json = dict[str, Any]
+
+_LEVEL = 4
+
+
+def packed(content: Any) -> str:
+    """JSON, deflated and in base64, where no text of the user's can be taken for markup."""
+    return base64.b64encode(zlib.compress(_json(content), _LEVEL)).decode()
+
+
+def fitting(
+    items: Iterable[Json], room: float, more: Callable[[Json], int] = lambda item: 0
+) -> list[Json]:
+    """The first items that fit when packed, each with `more` bytes; the very first in any case."""
+    taken: list[Json] = []
+    stream = zlib.compressobj(_LEVEL)
+    for item in items:
+        deflated = stream.compress(_json(item)) + stream.flush(zlib.Z_SYNC_FLUSH)
+        room -= len(deflated) * 4 / 3 + more(item)
+        if room < 0 and taken:
+            break
+        taken.append(item)
+    return taken
+
+
+def differences(points: IntArray) -> list[int]:
+    """Rising integers as steps, which deflate far better."""
+    return np.diff(points, prepend=0).tolist()
+
+
+def rounded(values: ArrayLike, digits: int) -> list[Any]:
+    """To `digits` digits of their usual spread, which no spike or offset sways. NaN is None."""
+    array = np.asarray(values, dtype=np.float64)
+    known = np.isfinite(array)
+    if known.any():
+        with np.errstate(all="ignore"):
+            sample = array[known]
+            away = np.abs(sample - np.median(sample))
+            spread = float(np.median(away[away > 0])) if away.any() else 0.0
+            if 1e-200 < spread < 1e200:
+                short = np.round(array, digits - 1 - math.floor(math.log10(spread)))
+                array = np.where(np.isfinite(short), short, array)
+    return np.where(known, array, np.array(None)).tolist()
+
+
+def _json(content: Any) -> bytes:
+    return json.dumps(
+        content, separators=(",", ":"), allow_nan=False, default=lambda array: array.tolist()
+    ).encode()

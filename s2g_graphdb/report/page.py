@@ -1,0 +1,75 @@
+"""The report: one HTML file that holds its data, its scripts and plotly.js."""
+
+import base64
+import hashlib
+import html
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from os import PathLike
+from pathlib import Path
+from string import Template
+
+from s2g_graphdb import progress
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.report.content import AnomalyNotes, Comparison
+from s2g_graphdb.report.payload import Payload
+from s2g_graphdb.saving import replacing
+from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.timeline import Timeline
+
+_MOST_BYTES = 9_500_000
+_SCRIPTS = ("elements", "lines", "series", "graph", "anomalies", "main")
+
+
+def write_report(
+    path: str | PathLike[str],
+    *,
+    name: str,
+    timeline: Timeline,
+    model: Model,
+    scores: FloatArray,
+    anomalies: Sequence[Anomaly],
+    notes: Mapping[int, AnomalyNotes] | None = None,
+    comparison: Comparison | None = None,
+) -> None:
+    """Write the page, whole or not at all.
+
+    `scores` and `anomalies` count the timeline's points, and `notes` go by rank. The model may
+    be another series'; with a `comparison`, it is the baseline's.
+    """
+    from plotly.offline import get_plotlyjs
+
+    with replacing(Path(path)) as draft, progress.task("Drawing the report"):
+        plotly = get_plotlyjs().replace("\r\n", "\n")
+        script = "\n".join(['"use strict";', *(_asset(f"{part}.js") for part in _SCRIPTS)])
+        template = Template(_asset("page.html"))
+        fields = {
+            "title": html.escape(name[:200]),
+            "policy": _policy(plotly, script),
+            "style": _asset("page.css"),
+            "plotly": plotly,
+            "script": script,
+        }
+        room = _MOST_BYTES - len(_encoded(template.substitute(fields, data="")))
+        payload = Payload(name, timeline, model, scores, anomalies, notes or {}, comparison)
+        draft.write_bytes(_encoded(template.substitute(fields, data=" ".join(payload.parts(room)))))
+
+
+def _asset(name: str) -> str:
+    return files("s2g_graphdb.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _encoded(text: str) -> bytes:
+    # A name taken from a file's may hold bytes that are no text.
+    return text.encode(errors="replace")
+
+
+def _policy(*scripts: str) -> str:
+    """The browser may fetch nothing, and run only these very scripts."""
+    sums = (base64.b64encode(hashlib.sha256(script.encode()).digest()) for script in scripts)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in sums)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; "
+        "base-uri 'none'; form-action 'none'"
+    )

@@ -1,0 +1,129 @@
+import json
+import zipfile
+from importlib.resources import files
+
+import neo4j
+import pytest
+from machines import failing, healthy, timed
+
+from s2g_graphdb.store.queries import saved_queries
+
+TYPES = {
+    "string": "STRING",
+    "bigint": "INTEGER",
+    "number": "FLOAT",
+    "boolean": "BOOLEAN",
+    "DateTime": "ZONED DATETIME",
+    "array": "LIST<",
+}
+VALUES = {"$series": "pump", "$baseline": "calm", "$rank": 1, "$theta": 60}
+
+
+@pytest.fixture(scope="module")
+def store(open_store, wipe):
+    """Everything that can be stored is."""
+    wipe()
+    open_store.ingest("calm", timed(failing(4)))
+    open_store.label("calm", 1, "gone")
+    open_store.merge("calm", [timed(healthy(1)), timed(healthy(2))], replace=True)
+    open_store.ingest("pump", timed(failing(1)))
+    open_store.label("pump", 1, "bearing")
+    open_store.compare("calm", "pump")
+    open_store.cluster()
+    return open_store
+
+
+@pytest.fixture(scope="module")
+def folder(store, s2g, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("bloom")
+    s2g("bloom", "-o", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def perspective(folder):
+    return json.loads((folder / "perspective.json").read_text())
+
+
+@pytest.fixture(scope="module")
+def drawn(connection):
+    """Runs a query that must return nodes, relationships or paths, and none of the bulk."""
+    graph = (neo4j.graph.Node, neo4j.graph.Relationship, neo4j.graph.Path)
+
+    def drawn(text, parameters):
+        records = driver.execute_query(text, parameters, routing_="r").records
+        assert 0 < len(records) <= 10_000, text
+        assert all(isinstance(value, graph) for record in records for value in record)
+        assert "S2GChunk" not in str(records) and "S2GFrozen" not in str(records)
+
+    with neo4j.GraphDatabase.driver(connection.uri, auth=("neo4j", connection.password)) as driver:
+        yield drawn
+
+
+def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
+    library = {query.text for query in saved_queries()}
+    assert len(perspective["templates"]) == 6
+    for phrase in perspective["templates"]:
+        assert phrase["cypher"] in library
+        for each in phrase["params"]:
+            value = VALUES[each["name"]]
+            assert each["dataType"] == {str: "String", int: "Integer"}[type(value)]
+            if each["suggestions"] == "cypher":
+                assert value in store.query(each["cypher"]).iloc[:, 0].tolist()
+        drawn(phrase["cypher"], {each["name"][1:]: VALUES[each["name"]] for each in phrase["params"]})
+
+
+def test_every_scene_action_runs(store, perspective, drawn):
+    labels = {category["id"]: category["labels"][0] for category in perspective["categories"]}
+    library = {file.read_text() for file in files("s2g_graphdb.cypher.bloom").glob("show_*")}
+    assert {action["cypher"] for action in perspective["sceneActions"]} == library
+    for action in perspective["sceneActions"]:
+        nodes = store.query(
+            "MATCH (n) WHERE $label IN labels(n) RETURN elementId(n) AS id",
+            {"label": labels[action["categories"][0]]},
+        )
+        drawn(action["cypher"], {"nodes": nodes["id"].tolist()})
+
+
+def test_every_property_and_type_is_as_stored(store, perspective):
+    stored = store.query(
+        "MATCH (n) UNWIND labels(n) AS kind UNWIND keys(n) AS key "
+        "RETURN DISTINCT kind, key, valueType(n[key]) AS type UNION "
+        "MATCH ()-[r]->() UNWIND keys(r) AS key "
+        "RETURN DISTINCT type(r) AS kind, key, valueType(r[key]) AS type"
+    )
+    for kind in perspective["categories"] + perspective["relationshipTypes"]:
+        named = {p.get("name") or p["propertyKey"]: p["dataType"] for p in kind["properties"]}
+        own = stored[stored["kind"] == kind["name"]]
+        if "labels" not in kind:
+            own = own[~own["type"].str.startswith("LIST")]
+        assert set(own["key"]) == named.keys(), kind["name"]
+        assert all(row.type.startswith(TYPES[named[row.key]]) for row in own.itertuples())
+        assert all(p.get("exclude") for p in kind["properties"] if p["dataType"] == "array")
+        assert {c["key"] for c in kind["captions"] if c["type"] == "property"} <= named.keys()
+        for rule in kind["styleRules"]:
+            key, type_ = rule["basedOn"].rsplit("_", 1)
+            assert named[key] == type_
+    segments = store.query(
+        "MATCH (a)-[r]->(b) WHERE NOT type(r) IN $hidden "
+        "RETURN DISTINCT [l IN labels(a) WHERE l IN $shown][0] AS source, "
+        "type(r) AS relationshipType, [l IN labels(b) WHERE l IN $shown][0] AS target",
+        {"hidden": perspective["hiddenRelationshipTypes"], "shown": list(perspective["labels"])},
+    )
+    assert set(segments.itertuples(index=False, name=None)) == {
+        tuple(segment.values()) for segment in perspective["metadata"]["pathSegments"]
+    }
+
+
+def test_it_has_the_keys_of_a_real_export(perspective, shared_data):
+    real = json.loads(next((shared_data.parent / "bloom").glob("v2.21*.json")).read_text())
+    assert perspective.keys() == real.keys()
+    for key in ("categories", "relationshipTypes", "templates", "sceneActions"):
+        assert all(each.keys() == real[key][0].keys() for each in perspective[key]), key
+
+
+def test_browser_gets_a_style_and_the_library(folder):
+    with zipfile.ZipFile(folder / "favourites.zip") as archive:
+        texts = [archive.read(name).decode() for name in archive.namelist()]
+    assert texts == [query.text for query in saved_queries()]
+    assert 'relationship.NEXT {\n  color: #0072B2;' in (folder / "style.grass").read_text()
