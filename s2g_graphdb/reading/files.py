@@ -1,0 +1,49 @@
+"""Which files hold recordings, and what their series are called."""
+
+import os
+from pathlib import Path
+
+PACKED = (".gz", ".bz2", ".xz")
+_TEXT = (".csv", ".tsv", ".tab", ".txt", ".dat", ".jsonl", ".ndjson")
+_BINARY = (".parquet", ".pq", ".npy", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".edf", ".hea")
+_DOCUMENTS = ("readme", "license", "licence", "sha256sums")
+
+
+def series_name(path: str | os.PathLike[str]) -> str:
+    """The file's name without the endings of its format and its compression."""
+    path = _unpacked(Path(path))
+    return path.stem if path.suffix.lower() in (*_TEXT, *_BINARY, ".json") else path.name
+
+
+def files_under(folder: Path) -> list[Path]:
+    """The recordings in a folder and below it, sorted. A WFDB record is listed by its header."""
+    found: list[Path] = []
+    for root, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith((".", "__MACOSX"))]
+        files = [Path(root, name) for name in names if not name.startswith((".", "~$"))]
+        parts = {part for file in files if file.suffix == ".hea" for part in _record_parts(file)}
+        found += [file for file in files if file.name not in parts and _is_recording(file)]
+    return sorted(found)
+
+
+def _unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() in PACKED else path
+
+
+def _is_recording(file: Path) -> bool:
+    return (
+        _unpacked(file).suffix.lower() in (*_TEXT, *_BINARY)
+        and series_name(file).lower() not in _DOCUMENTS
+        and file.is_file()
+    )
+
+
+def _record_parts(header: Path) -> set[str]:
+    """The signal files and segments of a WFDB record. Each line but the first starts with one."""
+    try:
+        with header.open(errors="replace") as file:
+            lines = [line.split() for line in file.read(1 << 20).splitlines()]
+    except OSError:
+        return set()
+    names = [words[0] for words in lines if words and not words[0].startswith("#")][1:]
+    return {*names, *(f"{name}.hea" for name in names), f"{header.stem}.dat"} - {header.name}
