@@ -19,7 +19,10 @@ from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.timeline import Timeline
 
 _MOST_BYTES = 9_500_000
-_SCRIPTS = ("elements", "lines", "series", "graph", "anomalies", "main")
+_SCRIPTS = (
+    *("elements", "charts", "axis", "lines", "edges"),
+    *("series", "anomalies", "detail", "graph", "main"),
+)
 
 
 def write_report(

@@ -66,6 +66,7 @@ class Payload:
             "rows": timeline.row_count,
             "period": [_clock(timeline.time_at(int(point))) for point in ends],
             "channels": timeline.channels,
+            "lanes": _LANES,
             "method": self.model.settings.method,
             "threshold": _number(self.model.threshold),
             "anomalyCount": len(self.anomalies),
@@ -112,7 +113,6 @@ class Payload:
         lines = len(self._lanes(anomaly)) + 1
         return {
             "span": [start, end],
-            "whole": end - start <= _CLOSE_UP_POINTS,
             "points": min(end - start, _CLOSE_UP_POINTS) * lines,
             "expected": _line(expected, kept_points(expected, 2000), 3, first),
             "graph": drawn.index(graph) if graph in drawn else None,
