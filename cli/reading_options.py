@@ -53,13 +53,13 @@ _OPTIONS = {
         "--encoding", metavar="NAME", help="The code page of text that is not Unicode."
     ),
     "max_points": click.option(
-        "--max-points", type=_LIMIT, metavar="N", help="Most values.  [default: 500000000]"
+        "--max-points", type=_LIMIT, metavar="N", help="Most values.  [default: 200000000]"
     ),
     "max_columns": click.option(
         "--max-columns", type=_LIMIT, metavar="N", help="Most columns.  [default: 10000]"
     ),
     "max_line_mb": click.option(
-        "--max-line-mb", type=_LIMIT, metavar="N", help="Longest line, in MB.  [default: 64]"
+        "--max-line-mb", type=_LIMIT, metavar="N", help="Longest line, in MB.  [default: 256]"
     ),
     "max_unpacked_mb": click.option(
         "--max-unpacked-mb",

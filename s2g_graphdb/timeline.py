@@ -9,12 +9,20 @@ import pandas as pd
 
 from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray, TimeArray
-from s2g_graphdb.errors import InputError
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.clock import LONGEST_BRIDGE, skipped_points, usual_pause, usual_step
+from s2g_graphdb.converting import as_recording
+from s2g_graphdb.durations import points_in
 from s2g_graphdb.settings import Settings
 
-LONGEST_BRIDGE = 8
-"""A run of missing points up to this long is bridged. A longer one splits the walk."""
+__all__ = [
+    "LONGEST_BRIDGE",
+    "NO_ROW",
+    "Timeline",
+    "as_recording",
+    "points_in",
+    "skipped_points",
+    "usual_step",
+]
 
 NO_ROW = -1
 
@@ -28,6 +36,7 @@ class Timeline:
         rows: The user's row of each point, NO_ROW for one put in. None when point and row agree.
         times, utc_offsets: As in `Recording`, one for each point.
         step: The usual nanoseconds between points, if there are times.
+        pause: The longest gap, in nanoseconds, that is a habit of the clock and so no hole.
     """
 
     values: FloatArray
@@ -36,10 +45,11 @@ class Timeline:
     times: TimeArray | None = None
     utc_offsets: IntArray | None = None
     step: int | None = None
+    pause: int = 0
 
     @classmethod
-    def of(cls, data: Any, step: int | None = None) -> "Timeline":
-        """Lay out a Recording, array, list or pandas object, at `step` or else at its own."""
+    def of(cls, data: Any, step: int | None = None, pause: int | None = None) -> "Timeline":
+        """Lay out a Recording, array, list or pandas object, by its own step and pause or these."""
         recording = as_recording(data)
         size = len(recording)
         values = recording.values.reshape(size, len(recording.channels))
@@ -47,10 +57,17 @@ class Timeline:
         if recording.times is None:
             return cls(values, recording.channels, rows)
         step = step or usual_step(recording.times)
-        skipped = skipped_points(recording.times, step)
+        pause = usual_pause(recording.times, step) if pause is None else pause
+        skipped = skipped_points(recording.times, step, pause)
         if not skipped.any():
             return cls(
-                values, recording.channels, rows, recording.times, recording.utc_offsets, step
+                values,
+                recording.channels,
+                rows,
+                recording.times,
+                recording.utc_offsets,
+                step,
+                pause,
             )
         points = np.arange(size) + np.r_[0, np.cumsum(skipped)]
 
@@ -66,6 +83,7 @@ class Timeline:
             spread(recording.times, np.datetime64("NaT", "ns")),
             None if recording.utc_offsets is None else spread(recording.utc_offsets, 0),
             step,
+            pause,
         )
 
     def __len__(self) -> int:
@@ -131,52 +149,3 @@ class Timeline:
             window=points_in(settings.window, self.step, "window"),
             query_length=points_in(settings.query_length, self.step, "query length"),
         )
-
-
-def points_in(length: int | str | None, step: int | None, what: str) -> int | None:
-    """The points in a length that may be a duration, at `step` nanoseconds a point."""
-    if not isinstance(length, str):
-        return length
-    if length.strip().lstrip("+-").isdecimal():
-        return int(length)
-    try:
-        duration = pd.Timedelta(length).value
-    except ValueError:
-        raise InputError(
-            f"The {what} {length!r} is not a length. Give points (50) or a duration (2h, 30min)."
-        ) from None
-    if step is None:
-        raise InputError(
-            f"The {what} {length!r} is a duration, but the series has no times. Give it in points."
-        )
-    return round(duration / step)
-
-
-def usual_step(times: TimeArray) -> int | None:
-    """The median forward step in nanoseconds."""
-    steps = np.diff(times)
-    steps = steps[steps > np.timedelta64(0, "ns")].astype(np.int64)
-    return int(np.median(steps)) if len(steps) else None
-
-
-def skipped_points(times: TimeArray, step: int | None) -> IntArray:
-    """How many points to put in after each but the last: at most enough to split the walk."""
-    if step is None:
-        return np.zeros(max(len(times) - 1, 0), np.int64)
-    steps = np.nan_to_num(np.diff(times) / np.timedelta64(step, "ns"))
-    return np.clip(np.floor(steps + 0.25) - 1, 0, LONGEST_BRIDGE + 1).astype(np.int64)
-
-
-def as_recording(data: Any) -> Recording:
-    """Take an array, a list or a pandas object as a recording."""
-    if isinstance(data, Recording):
-        return data
-    try:
-        values = np.asarray(data, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The values are not all numbers ({error}). Pass numbers.") from None
-    if values.ndim not in (1, 2):
-        raise InputError(f"The values have shape {values.shape}. Pass (points[, channels]).")
-    count = 1 if values.ndim == 1 else values.shape[1]
-    names = data.columns if isinstance(data, pd.DataFrame) else range(count)
-    return Recording(values, ("value",) if values.ndim == 1 else tuple(map(str, names)))

@@ -1,62 +1,64 @@
 """Files, as people save them, turned into recordings."""
 
-import sys
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
-
-import pandas as pd
 
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading.files import files_under, series_name
+from s2g_graphdb.reading.formats import read_recordings
+from s2g_graphdb.reading.options import Options
+from s2g_graphdb.reading.source import Readable
+from s2g_graphdb.reading.table import listed
 from s2g_graphdb.recording import Recording
 
 __all__ = ["files_under", "read_all", "read_series", "series_name"]
 
 
-def read_series(source: Any, **options: Any) -> Recording:
-    """The one series of a file."""
-    return read_all(source, **options)[0]
+def read_series(source: Readable, **options: Any) -> Recording:
+    """Read the one series of a file.
+
+    The format, the layout and the columns are found from the content. What the content leaves
+    open raises an `InputError` that names the option which settles it.
+
+    Args:
+        source: A path, "-" for standard input, or a binary file object.
+        column: The column of values, or several: by name, or by place from 0.
+        all_columns: Take every column of numbers that is no time, counter, id or label.
+        time_column: The column of times, or "none" to use no times.
+        sheet: The sheet of a workbook.
+        dayfirst: Whether 01/02/2024 is in February.
+        time_format: A `strptime` pattern, or the unit of numbers: s, ms, us, ns or excel.
+        decimal: The decimal mark, "." or ",".
+        delimiter: One character, "tab" or "space".
+        header: Whether the first row names the columns.
+        skip_rows: How many lines to ignore at the top.
+        encoding: The code page of text that is not Unicode. Default: cp1252.
+        max_points, max_columns, max_line_mb, max_unpacked_mb: The limits, past which a file is
+            refused. Defaults: 200,000,000; 10,000; 256; 4,096.
+
+    Example:
+        >>> recording = read_series("pump.csv", column=["flow", "rpm"])  # doctest: +SKIP
+    """
+    recordings = read_all(source, **options)
+    if len(recordings) > 1:
+        raise InputError(
+            f"The file holds {len(recordings):,} series ({listed(str(r.name) for r in recordings)}). "
+            "Read them with s2g_graphdb.reading.read_all."
+        )
+    return recordings[0]
 
 
 def read_all(
-    source: Any,
+    source: Readable,
     *,
-    column: Any = None,
-    all_columns: bool = False,
     series_column: str | None = None,
+    expect: Sequence[str] = (),
     **options: Any,
 ) -> list[Recording]:
-    """The series of a file."""
-    import io
+    """Read the series of a file, with the options of `read_series`.
 
-    named = isinstance(source, str | Path) and source != "-"
-    try:
-        data = (
-            Path(source).read_bytes()
-            if named
-            else (sys.stdin.buffer if source == "-" else source).read()
-        )
-        frame = pd.read_csv(io.BytesIO(data), header=0 if data[:1].isalpha() else None)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{source} cannot be read ({error}). Check the file.") from None
-    frame = frame.rename(columns=str)
-    parts = (
-        frame.groupby(series_column, sort=False)
-        if series_column
-        else [(series_name(source) if named else None, frame)]
-    )
-    recordings = []
-    for name, part in parts:
-        stamps = [each for each in part if "time" in each.lower()]
-        names = [column] if isinstance(column, str) else list(column or ())
-        names = names or [
-            each
-            for each in part.select_dtypes("number")
-            if each not in ("label", series_column, *stamps)
-        ]
-        if not names or (len(names) > 1 and not (column or all_columns)):
-            raise InputError(f"{source} has {len(names)} numeric columns. Choose with --column.")
-        values = part[names if len(names) > 1 else names[0]].to_numpy(float)
-        times = pd.to_datetime(part[stamps[0]]).to_numpy("datetime64[ns]") if stamps else None
-        recordings.append(Recording(values, tuple(names), times, name=name))
-    return recordings
+    Args:
+        series_column: Give one recording for each id in this column, named by the id.
+        expect: The channels to take if the file has them all and no column is given.
+    """
+    return read_recordings(source, Options(series_column=series_column, expect=expect, **options))

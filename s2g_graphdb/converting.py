@@ -1,0 +1,88 @@
+"""Arrays, lists and pandas objects, taken as recordings."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from s2g_graphdb.arrays import FloatArray, IntArray, TimeArray
+from s2g_graphdb.clock import oldest_first
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.recording import Recording
+
+
+def as_recording(data: Any) -> Recording:
+    """Take an array, a list or a pandas object as a recording. Clean float64 is not copied."""
+    if isinstance(data, Recording):
+        return data
+    if isinstance(data, pd.DataFrame):
+        return _of_frame(data)
+    if isinstance(data, pd.Series):
+        name = data.name if isinstance(data.name, str) and data.name else None
+        values = _floats(data)
+        return oldest_first(Recording(values, (name or "value",), *times_of(data.index), name))
+    values = _floats(data)
+    if values.ndim not in (1, 2) or values.shape[1:] == (0,):
+        raise InputError(f"The values have shape {values.shape}. Pass (points[, channels]).")
+    names = ("value",) if values.ndim == 1 else tuple(map(str, range(values.shape[1])))
+    return Recording(values, names)
+
+
+def times_of(stamps: Any) -> tuple[TimeArray | None, IntArray | None]:
+    """The times and UTC offsets of a pandas index or column, if it holds times."""
+    if not _holds_times(stamps):
+        return None, None
+    try:
+        if isinstance(stamps.dtype, pd.PeriodDtype):
+            stamps = pd.PeriodIndex(stamps).to_timestamp()
+        index = pd.DatetimeIndex(stamps).as_unit("ns")
+    except ValueError as error:
+        raise InputError(f"The times cannot be used ({error}). Pass the values alone.") from None
+    if index.tz is None:
+        return index.to_numpy(), None
+    times = index.tz_convert(None).to_numpy()
+    return times, (
+        index.tz_localize(None).to_numpy().view(np.int64) - times.view(np.int64)
+    ) // 10**9
+
+
+def without_infinities(values: FloatArray) -> FloatArray:
+    """The values with infinities as missing; the array itself if it has none."""
+    infinite = np.isinf(values)
+    return np.where(infinite, np.nan, values) if infinite.any() else values
+
+
+def _holds_times(stamps: Any) -> bool:
+    return stamps.dtype.kind == "M" or isinstance(stamps.dtype, pd.PeriodDtype)
+
+
+def _of_frame(frame: pd.DataFrame) -> Recording:
+    timed = [_holds_times(column) for _, column in frame.items()]
+    stamps = frame.index
+    if sum(timed) > 1:
+        names = ", ".join(map(str, frame.columns[timed]))
+        raise InputError(f"The frame has several time columns ({names}). Keep one of them.")
+    if any(timed):
+        stamps, frame = frame.iloc[:, timed.index(True)], frame.loc[:, ~np.array(timed)]
+    if not frame.shape[1]:
+        raise InputError("The frame has no column of values. Pass one with numbers.")
+    if all(dtype == np.float64 for dtype in frame.dtypes):
+        values = _floats(frame.to_numpy())
+    else:
+        values = np.column_stack([_floats(column) for _, column in frame.items()])
+    return oldest_first(Recording(values, tuple(map(str, frame.columns)), *times_of(stamps)))
+
+
+def _floats(data: Any) -> FloatArray:
+    name = getattr(data, "name", None)
+    what = "The values" if name is None else f"The values of {name!r}"
+    if getattr(getattr(data, "dtype", None), "kind", "") in ("M", "m", "c"):
+        raise InputError(f"{what} are of type {data.dtype}. Pass real numbers.")
+    try:
+        if isinstance(data, pd.Series | pd.Index) and data.dtype != np.float64:
+            data = data.to_numpy(dtype=np.float64, na_value=np.nan)
+        elif isinstance(data, np.ma.MaskedArray):
+            data = data.astype(np.float64).filled(np.nan)
+        return without_infinities(np.asarray(data, dtype=np.float64))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} are not all numbers ({error}). Pass numbers.") from None

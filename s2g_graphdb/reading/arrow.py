@@ -1,0 +1,85 @@
+"""Typed columns: those of Parquet and NumPy files."""
+
+import math
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading.options import Options
+from s2g_graphdb.reading.table import Table
+
+
+def read_parquet(file: IO[bytes], label: str, options: Options) -> Table:
+    import pyarrow.parquet
+
+    parquet = pyarrow.parquet.ParquetFile(file)
+    about = parquet.metadata
+    options.check_columns(about.num_columns, label)
+    groups = [about.row_group(index) for index in range(about.num_row_groups)]
+    parts = [group.column(at) for group in groups for at in range(about.num_columns)]
+    options.check_points(sum(part.num_values for part in parts), label)
+    options.check_unpacked(sum(group.total_byte_size for group in groups), label)
+    size, batches = 0, []
+    for batch in parquet.iter_batches():
+        # Text that repeats is stored once, so the stated size may be far below the real one.
+        options.check_unpacked(size := size + batch.nbytes, label)
+        batches.append(batch)
+    table = pa.Table.from_batches(batches, parquet.schema_arrow)
+    while any(pa.types.is_struct(each) for each in table.schema.types):
+        table = table.flatten()
+    return Table.of_arrays(label, table.column_names, [plain_array(each) for each in table.columns])
+
+
+def read_npy(file: IO[bytes], label: str, options: Options) -> Table:
+    npy = np.lib.format
+    first_version = npy.read_magic(file) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0)(
+        file
+    )
+    if dtype.hasobject:
+        raise InputError(
+            f"{label} holds pickled objects, which are unsafe to load. Save it as an array of floats."
+        )
+    options.check_points(math.prod(shape) * len(dtype.names or " "), label)
+    options.check_unpacked(math.prod(shape) * dtype.itemsize, label)
+    file.seek(0)
+    array = np.atleast_1d(np.load(file, allow_pickle=False).squeeze())
+    if array.ndim > (1 if dtype.names else 2) or dtype.kind == "c":
+        raise InputError(
+            f"{label} holds {dtype} values of shape {shape}. "
+            "Save real numbers, as (points,) or (points, channels)."
+        )
+    if array.ndim == 2 and array.shape[1] > len(array):
+        # No series has more channels than points.
+        array = array.T
+    if dtype.names:
+        columns = [array[name] for name in dtype.names]
+    else:
+        options.check_columns(math.prod(array.shape[1:]), label)
+        columns = [array] if array.ndim == 1 else list(array.T)
+    arrays = [pa.array(each.astype(each.dtype.newbyteorder("="), copy=False)) for each in columns]
+    return Table.of_arrays(label, dtype.names, [plain_array(each) for each in arrays])
+
+
+def plain_array(array: pa.Array) -> pa.Array:
+    """The cells as numbers, timestamps or text, which is all that a table holds."""
+    types, kind = pa.types, array.type
+    if types.is_dictionary(kind):
+        return plain_array(array.cast(kind.value_type))
+    if types.is_integer(kind) or types.is_floating(kind) or types.is_timestamp(kind):
+        return array
+    if types.is_decimal(kind):
+        return array.cast(pa.string()).cast(pa.float64())
+    if types.is_date(kind):
+        return array.cast(pa.timestamp("ms"))
+    if types.is_duration(kind):
+        return pc.divide(
+            array.cast(pa.duration("ns")).cast(pa.int64()).cast(pa.float64(), safe=False), 1e9
+        )
+    try:
+        return array if types.is_large_string(kind) else array.cast(pa.string())
+    except pa.ArrowException:
+        return pc.if_else(array.is_valid(), f"<{kind}>", pa.scalar(None, pa.string()))

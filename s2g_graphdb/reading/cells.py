@@ -1,0 +1,72 @@
+"""What one cell of text looks like: a number, a time, a missing value or a word."""
+
+import re
+import unicodedata
+from enum import Enum
+
+MISSING = ("", "na", "n/a", "nan", "-nan", "+nan", "nat", "null", "none", "#n/a", "#na", "<na>")
+MISSING += tuple(sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞"))
+
+MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+WEEKDAY = r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b"
+
+
+def number_pattern(mark: str) -> str:
+    """A number with this decimal mark, perhaps in groups. Both `re` and Arrow understand it."""
+    group = "[,' ’]" if mark == "." else "[.' ’]"
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
+    whole += r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})" if mark == "." else ")"
+    return rf"[-+]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eEdD][-+]?[0-9]+)?"
+
+
+_EITHER = f"(?:{number_pattern('.')}|{number_pattern(',')})"
+_NUMBER = re.compile(rf"{_EITHER}-?|\({_EITHER}\)")
+_CLOCK = r"\d{1,3}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?: ?[ap]\.?m\.?)?"
+_ZONE = r"(?: ?(?:z|utc|[a-z]{2,4}t|msk)? ?(?:[-+]\d\d?(?::?\d\d)?)?(?: [a-z]{3,4}|\[\S+\])?)"
+_MONTH = rf"(?:{MONTHS})[a-z]*\.?"
+_DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
+_DATE = "|".join(
+    (
+        r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}\.?",
+        r"\d{4}[-/m]\d\d?|\d\d?[-/]\d{4}|\d{4}[- ]?q[1-4]|q[1-4][- ]\d{4}",
+        r"\d{4}[年년] ?\d\d?[月월](?: ?\d\d?[日일])?",
+        rf"(?:{_DAY}[-/ ]?)?{_MONTH}[-/ ,]*\d{{2,4}}",
+        rf"{_MONTH}[-/ ]+{_DAY}[-/ ,]+\d{{2,4}}",
+        rf"\d{{4}}[-/ ]{_MONTH}(?:[-/ ]\d\d?)?",
+    )
+)
+_TIME = re.compile(
+    rf"(?:{WEEKDAY},? )?(?:(?:{_DATE})(?:[ t_,:-]+{_CLOCK}{_ZONE}(?: \d{{4}})?|[ t]\d\d)?"
+    rf"|\d{{8}}(?:t\d{{4,6}}(?:\.\d+)?|[ t]{_CLOCK}){_ZONE})"
+)
+_CLOCK_ALONE = re.compile(rf"(?:\d+ days? )?{_CLOCK}{_ZONE}")
+_LONGEST = 80
+
+
+class Kind(Enum):
+    MISSING = "missing"
+    NUMBER = "number"
+    TIME = "time"
+    CLOCK = "clock"
+    WORD = "word"
+
+
+def kind_of(cell: str) -> Kind:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
+    cell = cell.strip(' \t"\u200b\ufeff').lower()
+    if cell in MISSING:
+        return Kind.MISSING
+    if len(cell) > _LONGEST:
+        return Kind.WORD
+    if _NUMBER.fullmatch(cell):
+        return Kind.NUMBER
+    if _TIME.fullmatch(cell):
+        return Kind.TIME
+    return Kind.CLOCK if _CLOCK_ALONE.fullmatch(cell) else Kind.WORD
+
+
+def usual_kind(kinds: list[Kind]) -> Kind:
+    """The commonest kind but for MISSING. A value wins a tie with a word."""
+    best = max((Kind.NUMBER, Kind.TIME, Kind.CLOCK, Kind.WORD), key=kinds.count)
+    return best if best in kinds else Kind.MISSING

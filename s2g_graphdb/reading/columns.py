@@ -1,0 +1,379 @@
+"""Which columns of a table hold the signal, the times and the ids."""
+
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading import epochs, names
+from s2g_graphdb.reading.cells import Kind, kind_of, usual_kind
+from s2g_graphdb.reading.numbers import Numbers, without_missing
+from s2g_graphdb.reading.options import Options
+from s2g_graphdb.reading.table import (
+    Column,
+    Table,
+    UnsettledError,
+    is_text,
+    listed,
+    quoted,
+    trimmed,
+)
+from s2g_graphdb.reading.times import TimeColumns
+
+_DATE_PARTS = (
+    ("year", "yr"),
+    ("month", "mo"),
+    ("day",),
+    ("hour", "hr"),
+    ("minute", "min"),
+    ("second", "sec"),
+)
+_GLANCE = 100_000
+_MOSTLY = 0.9
+_COUNTER = "a row counter"
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Columns, by name.
+
+    Attributes:
+        channels: What the recording calls each of `values`.
+        passed_over: Why each other column of numbers is no signal.
+        by_content: The choice rests on the values seen, so more rows might change it.
+    """
+
+    values: tuple[str, ...]
+    channels: tuple[str, ...]
+    times: TimeColumns | None
+    series: str | None
+    passed_over: dict[str, str]
+    by_content: bool
+
+    def described(self) -> str:
+        text = f"values from {listed(self.values)}"
+        text += f"; times from {listed(self.times.names)}" if self.times else ""
+        reasons = listed(f"{name} ({why})" for name, why in self.passed_over.items())
+        return text + (f"; not used: {reasons}" if reasons else "")
+
+
+def choose(table: Table, options: Options, numbers: Numbers) -> Choice:
+    return _Chooser(table, options, numbers).choice()
+
+
+def index_of(
+    wanted: str, among: Sequence[str], label: str, option: str, what: str = "column"
+) -> int:
+    """The place of a name, in any case or spacing. A number that is no name counts from 0."""
+    if wanted in among:
+        return among.index(wanted)
+    alike = [at for at, name in enumerate(among) if names.folded(name) == names.folded(wanted)]
+    if len(alike) == 1:
+        return alike[0]
+    if wanted.isdecimal() and int(wanted) < len(among):
+        return int(wanted)
+    raise InputError(
+        f"{label} has no {what} {quoted(wanted)}. Give {option} one of: {listed(among)}."
+    )
+
+
+def expected(options: Options, among: Sequence[str]) -> list[int]:
+    """The places of the channels of the stored series, if all are there and none is asked for."""
+    places = {names.folded(name): at for at, name in enumerate(among)}
+    found = [places.get(names.folded(name)) for name in options.expect]
+    found = [
+        among.index(n) if n in among else at for n, at in zip(options.expect, found, strict=True)
+    ]
+    return [] if options.columns or None in found else [at for at in found if at is not None]
+
+
+def several(
+    label: str, candidates: Sequence[str], what: str = "numeric columns", hint: str = ""
+) -> InputError:
+    return UnsettledError(
+        f"{label} has {len(candidates):,} {what} ({listed(candidates)}). Choose with --column "
+        f"{shlex.quote(candidates[0][:40])}, or take all with --all-columns.{hint}"
+    )
+
+
+def kind_of_column(column: Column) -> Kind:
+    for chunk in column.chunks:
+        if not is_text(chunk) and chunk.null_count < len(chunk):
+            if pa.types.is_timestamp(chunk.type):
+                return Kind.TIME
+            return Kind.NUMBER
+    kind = usual_kind([kind_of(str(cell)) for cell in column.sample()])
+    if kind is Kind.MISSING:
+        rest = [without_missing(trimmed(chunk)) for chunk in column.chunks if is_text(chunk)]
+        kind = usual_kind([kind_of(str(cell)) for cell in replace(column, chunks=rest).sample()])
+    return kind
+
+
+class _Chooser:
+    def __init__(self, table: Table, options: Options, numbers: Numbers) -> None:
+        self._table, self._options, self._numbers = table, options, numbers
+        self._kinds = {column: kind_of_column(column) for column in table.columns}
+        self._free = list(table.columns)
+        self._passed_over: dict[str, str] = {}
+        self._by_content = False
+
+    def choice(self) -> Choice:
+        options, table = self._options, self._table
+        series = None
+        if options.series_column is not None:
+            series = self._take(self._named(options.series_column, "--series-column"))
+        values = list(dict.fromkeys(self._named(name, "--column") for name in options.columns))
+        known = [table.columns[at] for at in expected(options, [c.name for c in table.columns])]
+        if not values and all(self._kinds[c] in (Kind.NUMBER, Kind.MISSING) for c in known):
+            # A lone place, such as 1, says nothing of a file that may be laid out otherwise.
+            values = known if len(known) > 1 or all(column.named for column in known) else []
+        else:
+            known = []
+        for column in values:
+            if self._kinds[column] in (Kind.TIME, Kind.CLOCK):
+                raise InputError(
+                    f"Column {quoted(column.name)} of {table.label} holds times. "
+                    "Give --column one of numbers."
+                )
+            self._take(column)
+        times = None if options.untimed else self._times(has_values=bool(values))
+        values = values or self._signals(known)
+        channels = tuple(column.name for column in values)
+        if known and values == known:
+            channels = tuple(options.expect)
+        elif len(values) == 1 and not values[0].named and not (options.columns or self._rivals):
+            channels = ("value",)
+        return Choice(
+            tuple(column.name for column in values),
+            channels,
+            times,
+            series and series.name,
+            self._passed_over,
+            self._by_content,
+        )
+
+    @property
+    def _rivals(self) -> bool:
+        return any(
+            self._kinds[c] is Kind.NUMBER and c.name not in self._passed_over for c in self._free
+        )
+
+    def _named(self, name: str | int, option: str) -> Column:
+        columns = self._table.columns
+        return columns[index_of(str(name), [c.name for c in columns], self._table.label, option)]
+
+    def _take(self, column: Column) -> Column:
+        self._free = [each for each in self._free if each is not column]
+        return column
+
+    def _of_kind(self, *kinds: Kind) -> list[Column]:
+        return [column for column in self._free if self._kinds[column] in kinds]
+
+    def _glance(self, column: Column) -> FloatArray:
+        return self._numbers.glance(self._table, column)
+
+    def _times(self, has_values: bool) -> TimeColumns | None:
+        options = self._options
+        if options.time_column is not None:
+            column = self._named(options.time_column, "--time-column")
+            if self._kinds[column] is Kind.CLOCK and (days := self._of_kind(Kind.TIME)):
+                return TimeColumns((self._take(days[0]).name, self._take(column).name))
+            return self._in_parts(column) or self._from(column)
+        if dated := self._of_kind(Kind.TIME):
+            self._by_content |= len(dated) > 1
+            return self._from(max(dated, key=_merit_as_time) if len(dated) > 1 else dated[0])
+        if parts := self._in_parts():
+            return parts
+        numeric = self._of_kind(Kind.NUMBER)
+        if has_values or len(numeric) > 1:
+            timelike = [column for column in numeric if self._runs_as_time(column)]
+            timelike.sort(key=lambda column: self._number_format(column) is None)
+            if timelike:
+                return self._from(timelike[0])
+        for column in self._of_kind(Kind.WORD, Kind.CLOCK):
+            if options.time_format or self._kinds[column] is Kind.CLOCK:
+                if (
+                    options.time_format is None
+                    or self._kinds[column] is Kind.CLOCK
+                    or names.hints_at_time(column.name)
+                ):
+                    return self._from(column)
+            elif names.is_time(column.name):
+                self._passed_over[column.name] = "needs --time-format"
+        if options.time_format:
+            raise InputError(
+                f"{self._table.label} has no evident time column for --time-format. "
+                "Name it with --time-column."
+            )
+        return None
+
+    def _from(self, column: Column) -> TimeColumns | None:
+        self._take(column)
+        kind, pattern, number_format = self._kinds[column], self._options.time_format, None
+        if kind is Kind.NUMBER:
+            number_format = self._number_format(column)
+        if (kind is Kind.NUMBER and number_format is None) or (kind is Kind.CLOCK and not pattern):
+            self._passed_over[column.name] = "times without a date"
+            return None
+        clocks = self._of_kind(Kind.CLOCK)
+        daily = number_format == "%Y%m%d" or (kind is not Kind.NUMBER and _has_only_days(column))
+        if clocks and daily and (not pattern or "%H" in pattern or "%I" in pattern):
+            return TimeColumns(
+                (column.name, self._take(clocks[0]).name), None if pattern else number_format
+            )
+        return TimeColumns((column.name,), number_format)
+
+    def _in_parts(self, year: Column | None = None) -> TimeColumns | None:
+        by_name = {names.folded(column.name): column for column in self._of_kind(Kind.NUMBER)}
+        parts = []
+        for spellings in _DATE_PARTS:
+            if (
+                part := next((by_name[each] for each in spellings if each in by_name), None)
+            ) is None:
+                break
+            parts.append(part)
+        if len(parts) < 2 or year not in (None, parts[0]) or self._options.time_format:
+            return None
+        return TimeColumns(tuple(self._take(part).name for part in parts), in_parts=True)
+
+    def _number_format(self, column: Column) -> str | None:
+        dated = names.is_date(column.name) or names.folded(column.name) in ("year", "month")
+        return self._options.time_format or epochs.number_format(self._glance(column), dated)
+
+    def _runs_as_time(self, column: Column) -> bool:
+        if names.is_time(column.name):
+            return True
+        hinted = names.hints_at_time(column.name)
+        if not hinted and (names.is_value(column.name) or (column.named and column.position)):
+            return False
+        values = self._glance(column)[:_GLANCE]
+        dated = self._number_format(column) is not None
+        if not (hinted or dated):
+            return False
+        self._by_content |= not dated
+        return _runs_one_way(values) or (dated and len(values) < 3)
+
+    def _signals(self, known: list[Column]) -> list[Column]:
+        table, options = self._table, self._options
+        numeric = self._of_kind(Kind.NUMBER)
+        if not numeric:
+            raise self._no_signal()
+        for column in numeric:
+            if why := self._why_not(column, alone=len(numeric) == 1):
+                self._passed_over[column.name] = why
+        candidates = [column for column in numeric if column.name not in self._passed_over]
+        if known and set(known) <= set(candidates):
+            return known
+        if len(candidates) > 1 and not options.all_columns:
+            varied = [column for column in candidates if not _is_constant(self._glance(column))]
+            if len(varied) == 1:
+                self._passed_over |= {c.name: "constant" for c in candidates if c not in varied}
+                self._by_content, candidates = True, varied
+        if not candidates:
+            raise self._no_signal()
+        if len(candidates) > 1 and not options.all_columns:
+            maybe_one = table.delimiter == "," and table.width == 2 and not candidates[0].named
+            hint = " If each line is one number, add --decimal ," if maybe_one else ""
+            raise several(table.label, [column.name for column in candidates], hint=hint)
+        for column in numeric:
+            if self._passed_over.get(column.name) == _COUNTER:
+                # A word here, such as Total, marks a row that is no point.
+                self._numbers.of(table, column)
+        return [self._take(column) for column in candidates]
+
+    def _why_not(self, column: Column, alone: bool) -> str | None:
+        """What a column of numbers is, if not a signal."""
+        name = column.name
+        if self._table.width == 1 and not (names.is_time(name) or names.is_label(name)):
+            return None
+        if names.is_value(name):
+            return None
+        if names.is_counter(name) or (
+            column.position == 0
+            and not column.named
+            and not alone
+            and any(c.named for c in self._table.columns)
+        ):
+            return _COUNTER
+        if names.is_id(name):
+            return "ids"
+        if names.is_label(name):
+            return "labels"
+        values = self._glance(column)
+        if names.is_time(name) and not (alone and not _runs_one_way(values[:_GLANCE])):
+            return "times"
+        why = None
+        if _is_binary(values[:_GLANCE]) and _is_binary(values):
+            if names.hints_at_label(name):
+                return "0/1 labels"
+            why = None if alone and _is_constant(values) else "0/1 labels"
+        elif _counts(values[:_GLANCE]):
+            why = _COUNTER
+        elif not alone and (self._runs_as_time(column) or _is_elapsed(column, values)):
+            why = "times"
+        self._by_content |= why is not None
+        return why
+
+    def _no_signal(self) -> InputError:
+        table = self._table
+        words = {Kind.WORD: "text", Kind.MISSING: "empty", Kind.NUMBER: "times"}
+        what = [
+            f"{c.name} ({self._passed_over.get(c.name) or words.get(self._kinds[c], 'times')})"
+            for c in table.columns
+        ]
+        texts = self._of_kind(Kind.WORD)
+        example = f", with cells such as {quoted(str(texts[-1].sample()[0]))}" if texts else ""
+        return UnsettledError(
+            f"{table.label} has no column of measured numbers, only {listed(what)}{example}. "
+            "Check the file, or name the column with --column."
+        )
+
+
+def _merit_as_time(column: Column) -> tuple[int, bool]:
+    return len(set(map(str, column.sample()))), names.is_time(column.name)
+
+
+def _has_only_days(column: Column) -> bool:
+    cells = [str(cell).replace("00:00:00", "") for cell in column.sample()]
+    return not any(":" in cell for cell in cells)
+
+
+def _steps(values: FloatArray) -> FloatArray:
+    return np.diff(values[~np.isnan(values)])
+
+
+def _runs_one_way(values: FloatArray) -> bool:
+    steps = _steps(values)
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return bool(up + down) and max(up, down) >= _MOSTLY * (up + down)
+
+
+def _counts(values: FloatArray) -> bool:
+    """Whether the values rise or fall evenly; whole numbers may skip or start again."""
+    steps = _steps(values)
+    if len(steps) < 2 or not (step := np.median(steps)):
+        return False
+    even = np.abs(steps - step) <= 0.01 * abs(step)
+    return bool(even.all() or (abs(step) == 1 and even.mean() >= _MOSTLY))
+
+
+def _is_elapsed(column: Column, values: FloatArray) -> bool:
+    """A first column without a name that only ever rises."""
+    return (
+        not column.named
+        and not column.position
+        and len(values) > 2
+        and bool((_steps(values) > 0).all())
+    )
+
+
+def _is_binary(values: FloatArray) -> bool:
+    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+
+
+def _is_constant(values: FloatArray) -> bool:
+    return not np.fmin.reduce(values) < np.fmax.reduce(values)

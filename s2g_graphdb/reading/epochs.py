@@ -1,0 +1,62 @@
+"""Times that are written as numbers: epochs, spreadsheet serials and digits run together."""
+
+import numpy as np
+import pandas as pd
+
+from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray, TimeArray
+
+UNITS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+SERIAL = "excel"
+
+_DIGIT_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_DATE_DIGIT_FORMATS = {4: "%Y", 6: "%Y%m"}
+_SERIAL_OF_1970 = 25_569
+_SERIALS = (18_000, 73_000)  # 1949 to 2099
+_EPOCH_SECONDS = (1e8, 4.2e9)  # 1973 to 2103
+_LARGEST = 9.2e18
+
+
+def number_format(values: FloatArray, dated: bool) -> str | None:
+    """The unit or pattern that makes these numbers dates, if one does.
+
+    Small numbers count only if the column is `dated`: named as dates are.
+    """
+    sample = values[:: len(values) // 1_000 + 1]
+    sample = sample[~np.isnan(sample)]
+    if not len(sample):
+        return None
+    middle = float(np.median(sample))
+    formats = _DIGIT_FORMATS | (_DATE_DIGIT_FORMATS if dated else {})
+    digits = f"{middle:.0f}"
+    if len(digits) in formats and "1700" <= digits[:4] <= "2100" and not (sample % 1).any():
+        text = [f"{value:.0f}" for value in sample]
+        if pd.to_datetime(text, format=formats[len(digits)], errors="coerce").notna().all():
+            # Ten digits from 17 or 18 on are far more often the epoch seconds of these years.
+            if len(digits) != 10 or digits >= "19":
+                return formats[len(digits)]
+    for unit, nanoseconds in UNITS.items():
+        if _EPOCH_SECONDS[0] <= middle * nanoseconds / 1e9 <= _EPOCH_SECONDS[1]:
+            # A count that starts near zero is time elapsed, however far it gets.
+            return unit if np.quantile(sample, 0.1) > middle / 2 or dated else None
+    return SERIAL if dated and _SERIALS[0] <= sample.min() <= sample.max() <= _SERIALS[1] else None
+
+
+def from_numbers(
+    values: FloatArray, exact: IntArray | None, unit: str
+) -> tuple[TimeArray, BoolArray]:
+    """The times, and which numbers are too large to be one. `exact` has them as integers."""
+    if unit == SERIAL:
+        values, exact, unit = np.round((values - _SERIAL_OF_1970) * 86_400_000), None, "ms"
+    scale = UNITS[unit]
+    valid = np.abs(values) < _LARGEST / scale
+    if exact is not None:
+        ticks = exact * scale
+    else:
+        fraction, whole = np.modf(np.where(valid, values, 0))
+        # A float64 holds a present-day epoch to about a quarter of a microsecond.
+        grain = min(scale, 1_000)
+        ticks = whole.astype(np.int64) * scale
+        ticks += np.round(fraction * (scale // grain)).astype(np.int64) * grain
+    times = ticks.view("datetime64[ns]")
+    times[~valid] = np.datetime64("NaT", "ns")
+    return times, ~valid & ~np.isnan(values)

@@ -1,0 +1,281 @@
+"""How the lines of a text file are laid out: the delimiter, the header and the first row."""
+
+import csv
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from s2g_graphdb.errors import InputError, S2GWarning
+from s2g_graphdb.reading import names
+from s2g_graphdb.reading.cells import Kind, kind_of
+from s2g_graphdb.reading.header import HEAD_ROWS, Head, Row, find_head, width_of
+from s2g_graphdb.reading.options import WHITESPACE, Options
+from s2g_graphdb.reading.table import UnsettledError, quoted
+
+ONE_COLUMN = "\x1f"
+"""As a delimiter: none."""
+
+COMMENT = r"[ \t]*(?:```|#(?![0-9]|(?i:N/?A\b)|[A-Z/0]+[!?]))"
+"""How a comment begins. A spreadsheet's #N/A or #DIV/0! does not."""
+
+_DELIMITERS = ("\t", ";", "|", ",")
+_COMMENT = re.compile(COMMENT)
+_VALUES = (Kind.NUMBER, Kind.TIME, Kind.CLOCK)
+_TRIAL_LINES = 12
+_TRIAL_LENGTH = 2_000
+_FEWEST_ON_ONE_LINE = 4
+_LONGEST_HEAD = 1 << 20
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to cut a text file into cells.
+
+    Attributes:
+        skipped: The lines above the first row of data.
+        width: The cells of a row, without any after a trailing delimiter.
+        header_line: The header as written, which a logger may write again further down.
+        one_line: The values of one column stand side by side on one line.
+        doubtful: The first rows might yet turn out to be a title or a header.
+    """
+
+    delimiter: str
+    skipped: int
+    width: int
+    names: list[str] | None = None
+    header_line: str | None = None
+    one_line: bool = False
+    doubtful: bool = False
+
+
+def find_layout(text: bytes, label: str, options: Options, complete: bool) -> Layout:
+    """The layout of a file that begins with these lines, and ends with them if `complete`."""
+    lines = _first_lines(text, options.skip_rows)
+    plain = ["" if _COMMENT.match(line) or not line.strip() else line for line in lines]
+    delimiter = options.separator
+    for index, line in enumerate(plain[: options.skip_rows + 2]):
+        if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', line, re.IGNORECASE):
+            delimiter, plain[index] = delimiter or declared[1], ""
+    delimiter = delimiter or _delimiter(plain, options)
+
+    if complete and (layout := _one_line(plain, delimiter, options)):
+        return layout
+    if delimiter != ONE_COLUMN:
+        longest = max(plain, key=len, default="")
+        count = len(
+            longest.split(None if delimiter == WHITESPACE else delimiter, options.max_columns)
+        )
+        options.check_columns(count, label)
+    rows = [split(line, delimiter) for line in plain]
+    head = find_head(rows, options.header)
+    if head is None:
+        raise _no_values(label, plain)
+    header, header_line = None, None
+    if head.header is not None:
+        header_line = lines[head.header]
+        header = _fitted(header_line, rows, head, delimiter, label)
+    elif options.header is None:
+        header = _commented_header(lines[: head.start], delimiter, len(head.kinds))
+    data = [row for row in rows[head.start :] if row]
+    width = len(header) if header else max(len(head.kinds), *map(width_of, data), 1)
+    if header is None and delimiter in (ONE_COLUMN, WHITESPACE):
+        width = len(head.kinds)
+    if width == 1 and complete and options.header is None:
+        _warn_of_first_line(header, data, label)
+    doubtful = (
+        header is None
+        and options.header is None
+        and (
+            Kind.WORD in head.kinds
+            or (
+                width > 1
+                and data[0][-1].strip() in (str(width - 1), str(width - 2))
+                and data[0][0].strip() in ("", "0")
+            )
+        )
+    )
+    return Layout(delimiter, head.start, width, header, header_line, doubtful=doubtful)
+
+
+def split(line: str, delimiter: str) -> Row:
+    if delimiter == WHITESPACE:
+        line = " ".join(re.split(r"[ \t]+", line.strip(" \t")))
+    if '"' not in line:
+        return line.split(delimiter) if line else []
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return line.split(delimiter)
+
+
+def _first_lines(text: bytes, skip: int) -> list[str]:
+    """The lines of the head. Those to skip are left empty, so that the rest keep their places."""
+    lines = text.split(b"\n", skip + HEAD_ROWS)[:-1]
+    head, size = [""] * min(skip, len(lines)), 0
+    for line in lines[skip:]:
+        head.append(line.decode())
+        size += len(line)
+        if size > _LONGEST_HEAD and len(head) > skip + 3:
+            break
+    # A quoted name may hold a line break, as a wrapped cell of a spreadsheet does.
+    for index in range(skip, min(skip + 8, len(head) - 1)):
+        if head[index].count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', head[index]):
+            if any('"' in line for line in head[index + 1 : index + 4]):
+                head[index], head[index + 1] = "", f"{head[index]} {head[index + 1]}"
+    return head
+
+
+def _delimiter(lines: list[str], options: Options) -> str:
+    """The first delimiter that leaves only values; else the first that leaves some."""
+    filled = [line for line in lines if line]
+    numbered = [line for line in filled[-4 * _TRIAL_LINES :] if re.search(r"\d", line)]
+    trial = [_cropped(line) for line in numbered[-_TRIAL_LINES:]]
+    if not trial:
+        return next((each for each in _DELIMITERS if filled and each in filled[-1]), ONE_COLUMN)
+    if _is_one_column(lines, trial, options):
+        return ONE_COLUMN
+    some = []
+    for delimiter in (*_DELIMITERS, WHITESPACE):
+        if delimiter != WHITESPACE and not any(delimiter in line for line in trial):
+            continue
+        rows = [[kind_of(cell) for cell in split(line, delimiter)] for line in trial]
+        rows = [row for row in rows if len(row) > 1 and any(kind in _VALUES for kind in row)]
+        if 2 * len(rows) < len(trial) and not (rows and len(trial) < _TRIAL_LINES):
+            continue
+        widths = Counter(len(row) for row in rows if Kind.WORD not in row)
+        if widths and 4 * max(widths.values()) > 3 * len(rows):
+            return delimiter
+        some.append(delimiter)
+    return some[0] if some else ONE_COLUMN
+
+
+def _cropped(line: str) -> str:
+    if len(line) <= _TRIAL_LENGTH:
+        return line
+    cuts = (line.rfind(mark, 0, _TRIAL_LENGTH) for mark in (*_DELIMITERS, WHITESPACE))
+    return line[: next((cut for cut in cuts if cut > 0), _TRIAL_LENGTH)]
+
+
+def _is_one_column(lines: list[str], trial: list[str], options: Options) -> bool:
+    """Whether each line is one number, even though 1,5 and 1 234 could each be two."""
+    alone = [line.strip() for line in trial if kind_of(line) is Kind.NUMBER]
+    if 2 * len(alone) < len(trial):
+        return False
+    if not any(re.search("[ ,]", line) for line in alone) and not any(
+        line.endswith(",") for line in lines
+    ):
+        return len(alone) > 1 or kind_of(trial[-1]) is Kind.NUMBER
+    numbers = [line.strip() for line in lines if kind_of(line) is Kind.NUMBER]
+    if all(line.startswith('"') for line in numbers):
+        return True
+    mark = "," if any("," in line for line in numbers) else " "
+    first = next(index for index, line in enumerate(lines) if kind_of(line) is Kind.NUMBER)
+    title = next((line.strip() for line in reversed(lines[:first]) if line), None)
+    if title is not None and mark in title and kind_of(title) is Kind.WORD and mark == ",":
+        return False
+    if any(line.endswith(",") for line in numbers):
+        return False
+    if options.decimal == "," or (
+        title is not None and first and lines[first - 1] and mark not in title
+    ):
+        return True
+    cells = [line.split(mark) for line in numbers]
+    pairs = [each for each in cells if len(each) > 1]
+    if (
+        all(
+            re.fullmatch(r"\d+", a[0]) and int(a[0]) < int(b[0])
+            for a, b in pairwise(pairs)
+            if b[0].isdecimal()
+        )
+        and len(pairs) == len(cells)
+        and pairs[0][0].isdecimal()
+    ):
+        return False
+    padded = any(each[0] == "-0" or re.match(r"0\d", each[1]) for each in pairs)
+    return padded or len(cells) - len(pairs) > max(1, len(cells) // 50)
+
+
+def _one_line(lines: list[str], delimiter: str, options: Options) -> Layout | None:
+    filled = [index for index, line in enumerate(lines) if line]
+    if not filled or delimiter == ONE_COLUMN or options.header:
+        return None
+    *above, last = filled
+    cells = split(_cropped(lines[last]), delimiter)
+    kinds = [kind_of(cell) for cell in cells]
+    if kinds.count(Kind.NUMBER) < max(_FEWEST_ON_ONE_LINE, len(cells) // 2) or Kind.TIME in kinds:
+        return None
+    for index in above:
+        row = split(_cropped(lines[index]), delimiter)
+        if 2 * width_of(row) >= len(cells) or any(kind_of(cell) is Kind.NUMBER for cell in row[:1]):
+            return None
+    return Layout(delimiter, last, 1, one_line=True)
+
+
+def _fitted(line: str, rows: list[Row], head: Head, delimiter: str, label: str) -> Row | None:
+    """One name for each column, or None if the line is only a title."""
+    assert head.header is not None
+    row, width = rows[head.header], len(head.kinds)
+    header = row[: width_of(row)]
+    if delimiter == WHITESPACE and len(header) != width:
+        spellings = (re.split(r"\s{2,}|\t", line.strip()), re.split(r"\s+(?![\[(])", line.strip()))
+        header = next((each for each in spellings if width - 1 <= len(each) <= width), header)
+        if len(header) > width:
+            return None
+    if len(row) >= width > len(header) and delimiter != WHITESPACE:
+        return row[:width]
+    if len(header) >= width:
+        return header
+    if len(header) == width - 1:
+        pairs = list(pairwise(head.kinds))
+        if (Kind.TIME, Kind.CLOCK) in pairs:
+            at = pairs.index((Kind.TIME, Kind.CLOCK)) + 1
+            return [*header[:at], f"{header[at - 1]} (clock)", *header[at:]]
+        # R leaves the column of row names out of the header.
+        firsts = [each[0].strip() for each in rows[head.start :] if each]
+        counts = firsts == [str(number) for number in range(1, len(firsts) + 1)]
+        own_name = names.hints_at_time(header[0]) or names.is_counter(header[0])
+        if (counts and (not own_name or head.kinds[1] is Kind.TIME)) or (
+            head.kinds[0] is not Kind.NUMBER and not own_name and len(set(firsts)) == len(firsts)
+        ):
+            return ["", *header]
+    if delimiter == WHITESPACE or not rows[head.header + 1]:
+        return None
+    raise InputError(
+        f"{label}, line {head.header + 1}: the header has {len(header)} names, but the rows have "
+        f"{width} cells. Put numbers that hold a comma in quotes, or pass a title with --skip-rows."
+    )
+
+
+def _commented_header(above: list[str], delimiter: str, width: int) -> Row | None:
+    """The names in a last comment, where NumPy and gnuplot put them."""
+    if not above or not above[-1].lstrip().startswith("#"):
+        return None
+    row = split(above[-1].lstrip("# \t"), WHITESPACE if width == 1 else delimiter)
+    return row if len(row) == width and all(kind_of(cell) is Kind.WORD for cell in row) else None
+
+
+def _warn_of_first_line(header: Row | None, data: list[Row], label: str) -> None:
+    if header and re.search(r"(?<![\w.])\d+[.,]\d{2}", header[0]):
+        doubt = f"{quoted(header[0])} is taken as the name of the column. If it is a value, mend it"
+    elif (
+        not header
+        and data[0] == ["0"]
+        and len(data) > 50
+        and all("." in row[0] for row in data[1:])
+    ):
+        doubt = "the first 0 is taken as a value. If it is the name that pandas gave, add --header"
+    else:
+        return
+    warnings.warn(f"{label}: {doubt}.", S2GWarning, stacklevel=2)
+
+
+def _no_values(label: str, lines: list[str]) -> InputError:
+    last = next((line for line in reversed(lines) if line), None)
+    if last is None:
+        return UnsettledError(f"{label} is empty. Give a file with one point a row.")
+    return UnsettledError(
+        f"{label} has no rows of numbers, only lines such as {quoted(last)}. "
+        "Check the file, or give --delimiter or --skip-rows."
+    )

@@ -1,0 +1,175 @@
+"""Columns of numbers, however they are spelled."""
+
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading.cells import MISSING, number_pattern
+from s2g_graphdb.reading.table import Column, SpellingError, Table, flags, is_text, trimmed
+
+_MISSING = pa.array(MISSING)
+_PROBE = 64
+_FEWEST_GROUPED = 8
+
+
+class Numbers:
+    """Reads the columns of one file, and remembers the decimal mark that each has shown."""
+
+    def __init__(self, decimal: str | None) -> None:
+        self._decimal = decimal
+        self._marks: dict[str, str] = {}
+        self._read: dict[Column, tuple[FloatArray, int | None]] = {}
+
+    def of(self, table: Table, column: Column) -> FloatArray:
+        """The values, with NaN for what is missing or infinite. Any other text is an error."""
+        values, faulty = self._parsed(table, column)
+        if faulty is not None:
+            raise InputError(
+                f"{table.about(column, faulty)} is not a number. Mend it, or leave the cell empty."
+            )
+        return values
+
+    def glance(self, table: Table, column: Column) -> FloatArray:
+        """The values, with NaN for text too, even where their decimal mark is in doubt."""
+        try:
+            return self._parsed(table, column)[0]
+        except SpellingError:
+            return _joined(column.chunks, ".")[0]
+
+    def forget_values(self) -> None:
+        self._read.clear()
+
+    def _parsed(self, table: Table, column: Column) -> tuple[FloatArray, int | None]:
+        if column not in self._read:
+            mark = self._decimal or self._marks.get(column.name) or self._mark(table, column)
+            if mark:
+                self._marks[column.name] = mark
+            self._read[column] = _joined(column.chunks, mark or ".")
+        return self._read[column]
+
+    def _mark(self, table: Table, column: Column) -> str | None:
+        """None if no cell has a point or a comma."""
+        if mark := _proven_mark(column.chunks):
+            return mark
+        text = _plain(column.text())
+        for mark, other in (".,", ",."):
+            grouped = flags(pc.match_substring_regex(text, rf"^[-+(]?\d+[{mark}]\d{{3}}[-)]?$"))
+            if not grouped.any():
+                continue
+            # Decimals of a fixed length would not be left off 987 and written on 1.050.
+            bare = flags(pc.match_substring_regex(text, r"^[-+]?\d{3}$")).any()
+            large = flags(pc.match_substring_regex(text, r"^[-+]?\d{4,}$")).any()
+            if bare and not large and grouped.sum() >= _FEWEST_GROUPED:
+                return other
+            if mark == "." and table.delimiter != ";":
+                return mark
+            shown = {_proven_mark(each.chunks[:1]) for each in table.columns} - {None}
+            if len(shown) == 1:
+                return shown.pop()
+            if not bare and (mark == "." or table.delimiter == ";"):
+                return mark
+            raise SpellingError(
+                f"{table.about(column, int(grouped.argmax()))} may have decimals or thousands. "
+                "Name the decimal mark with --decimal . or --decimal ,"
+            )
+        return None
+
+
+def plain_type(text: pa.Array, decimal: str | None) -> pa.DataType:
+    """The type to which Arrow can convert more cells like these with no doubt of their meaning."""
+    text = pc.ascii_trim(text, " \t")
+    if cast_or_none(text, pa.int64()) is not None:
+        return pa.int64()
+    if (decimal or _proven_mark([text])) == "." and cast_or_none(text, pa.float64()) is not None:
+        return pa.float64()
+    return pa.string()
+
+
+def cast_or_none(text: pa.Array, target: pa.DataType) -> pa.Array | None:
+    with suppress(pa.ArrowInvalid):
+        # Arrow is slow to fail, since it words an error for every cell.
+        if len(text) > _PROBE:
+            text.slice(0, _PROBE).cast(target)
+        return text.cast(target)
+    return None
+
+
+def without_missing(text: pa.Array) -> pa.Array:
+    """The text with null for every word that stands for a missing value."""
+    missing = pc.is_in(pc.ascii_lower(text), _MISSING.cast(text.type))
+    return pc.if_else(missing, pa.scalar(None, text.type), text)
+
+
+def _proven_mark(chunks: list[pa.Array]) -> str | None:
+    """The decimal mark of cells that can be read in only one way, as 0,5 and 1,234.5 can."""
+    if any(pa.types.is_floating(chunk.type) for chunk in chunks):
+        return "."
+    texts = [chunk for chunk in chunks if is_text(chunk)]
+    if not texts:
+        return None
+    for cell in texts[0].slice(0, _PROBE // 4).to_pylist():
+        whole, point, decimals = (cell or "").strip().lstrip("-").partition(".")
+        if point and (whole + decimals).isdecimal() and (len(decimals) != 3 or whole == "0"):
+            return "."
+    for text in (texts[0].slice(0, 16 * _PROBE), *texts):
+        if not _holds(text, b".,"):
+            continue
+        text = _plain(trimmed(text))
+        point, comma = (_matches(text, mark) for mark in ".,")
+        points, commas = np.count_nonzero(point & ~comma), np.count_nonzero(comma & ~point)
+        if points or commas:
+            return "." if points >= commas else ","
+    return None
+
+
+def _joined(chunks: list[pa.Array], mark: str) -> tuple[FloatArray, int | None]:
+    """The values, and the first row that holds other text."""
+    values, start, faulty = np.empty(sum(map(len, chunks))), 0, None
+    for chunk in chunks:
+        if is_text(chunk):
+            chunk, row = _from_text(chunk, mark)
+            faulty = start + row if faulty is None and row is not None else faulty
+        part = values[start : start + len(chunk)]
+        part[:] = chunk.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        part[np.isinf(part)] = np.nan
+        start += len(chunk)
+    return values, faulty
+
+
+def _from_text(text: pa.Array, mark: str) -> tuple[pa.Array, int | None]:
+    if mark == "." and (values := cast_or_none(text, pa.float64())) is not None:
+        return values, None
+    text = without_missing(trimmed(text))
+    if mark == "." or not _holds(text, b"."):
+        pointed = text if mark == "." else pc.replace_substring(text, ",", ".")
+        if (values := cast_or_none(pointed, pa.float64())) is not None:
+            return values, None
+    text = without_missing(_plain(text))
+    valid = _matches(text, mark)
+    faulty = ~valid & flags(text.is_valid())
+    text = pc.if_else(valid, text, pa.scalar(None, text.type))
+    text = pc.replace_substring_regex(text, "[,' ’]" if mark == "." else "[.' ’]", "")
+    text = pc.replace_substring_regex(pc.replace_substring(text, ",", "."), "[dD]", "e")
+    return text.cast(pa.float64()), int(faulty.argmax()) if faulty.any() else None
+
+
+def _plain(text: pa.Array) -> pa.Array:
+    """Wide digits, fixed spaces, typographic minus signs and accountants' negatives in ASCII."""
+    if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[−–]", "-")
+    return pc.replace_substring_regex(text, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")
+
+
+def _matches(text: pa.Array, mark: str) -> np.ndarray:
+    return flags(pc.match_substring_regex(text, f"^{number_pattern(mark)}$"))
+
+
+def _holds(text: pa.Array, characters: bytes) -> bool:
+    """Whether any of these characters may be in the cells; a slice answers for its whole."""
+    data = text.buffers()[2]
+    content = b"" if data is None else data.to_pybytes()
+    return any(character in content for character in characters)

@@ -1,0 +1,164 @@
+"""The cells of a file, whatever its format, before anything is made of them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from s2g_graphdb.arrays import BoolArray, IntArray
+from s2g_graphdb.errors import InputError
+
+_SAMPLE = 48
+_LONGEST_QUOTE = 40
+_LONGEST_LIST = 12
+
+
+class UnsettledError(InputError):
+    """The rows so far leave something open, which more rows of a stream may settle."""
+
+
+class SpellingError(UnsettledError):
+    """Dates or numbers can be read in two ways."""
+
+
+@dataclass(eq=False)
+class Column:
+    """Cells in chunks. A chunk is text, unless its format or its neighbours gave it a type."""
+
+    name: str
+    chunks: list[pa.Array]
+    position: int
+    named: bool = True
+
+    def sample(self) -> list[object]:
+        """Some cells that are not empty, from the start and from all through."""
+        cells = []
+        for chunk in self.chunks[:: len(self.chunks) // 4 + 1]:
+            chunk = chunk.drop_null() if chunk.null_count else chunk
+            if len(chunk) > _SAMPLE:
+                chunk = chunk.take(np.arange(_SAMPLE) * (len(chunk) - 1) // (_SAMPLE - 1))
+            cells += chunk.to_pylist()
+        return cells
+
+    def text(self) -> pa.Array:
+        """Every cell as trimmed text."""
+        chunks = pa.chunked_array([each.cast(pa.large_string()) for each in self.chunks])
+        return trimmed(chunks.combine_chunks())
+
+    def cell(self, row: int) -> str:
+        for chunk in self.chunks:
+            if row < len(chunk):
+                return str(chunk[row].as_py()).strip()
+            row -= len(chunk)
+        raise IndexError(row)
+
+
+@dataclass(eq=False)
+class Table:
+    """Columns of one length.
+
+    Attributes:
+        label: What messages call the source.
+        places: The line or row number of each row, in parts.
+        delimiter: What parted the cells of a text file.
+        width: How many columns the source has, some of which may have been left out here.
+    """
+
+    label: str
+    columns: list[Column]
+    places: list[range | IntArray] = field(default_factory=list)
+    place_word: str = "line"
+    delimiter: str | None = None
+    width: int = 0
+
+    def __post_init__(self) -> None:
+        self.width = self.width or len(self.columns)
+
+    @classmethod
+    def of_arrays(cls, label: str, names: Sequence[str] | None, arrays: list[pa.Array]) -> "Table":
+        """A table whose rows count from 0, as those of a binary file do."""
+        places: list[range | IntArray] = [range(len(arrays[0]) if arrays else 0)]
+        return cls(label, columns_of(names, arrays), places, "row")
+
+    def __len__(self) -> int:
+        return sum(map(len, self.places))
+
+    def extend(self, other: "Table") -> None:
+        """Add the rows of a later part. A column that either part lacks is empty there."""
+        mine, theirs = {c.name: c for c in self.columns}, {c.name: c for c in other.columns}
+        for name in theirs.keys() - mine.keys():
+            theirs[name].chunks.insert(0, pa.nulls(len(self), pa.string()))
+        for name, column in mine.items():
+            column.chunks += (
+                theirs[name].chunks if name in theirs else [pa.nulls(len(other), pa.string())]
+            )
+        self.columns += [column for name, column in theirs.items() if name not in mine]
+        self.width = max(self.width, len(self.columns))
+        self.places += other.places
+
+    def empty_rows(self) -> BoolArray:
+        """Which rows have nothing in any cell."""
+        empty = np.ones(len(self), bool)
+        for column in self.columns:
+            if empty.any():
+                empty &= np.concatenate([_empty_cells(chunk) for chunk in column.chunks])
+        return empty
+
+    def where(self, row: int) -> str:
+        for part in self.places:
+            if row < len(part):
+                return f"{self.label}, {self.place_word} {part[row]}"
+            row -= len(part)
+        raise IndexError(row)
+
+    def about(self, column: Column, row: int) -> str:
+        """How a message on one cell begins."""
+        return f"{self.where(row)}: {quoted(column.cell(row))} in column {quoted(column.name)}"
+
+
+def columns_of(names: Sequence[str] | None, arrays: list[pa.Array]) -> list[Column]:
+    """Columns with distinct names. One that has none is called by its place, from 0."""
+    columns: dict[str, Column] = {}
+    for position, array in enumerate(arrays):
+        given = " ".join(names[position].split()) if names else ""
+        name = base = given or str(position)
+        copy = 0
+        while name in columns:
+            name = f"{base}.{(copy := copy + 1)}"
+        chunks = array.chunks if isinstance(array, pa.ChunkedArray) else [array]
+        columns[name] = Column(name, chunks or [pa.nulls(0, array.type)], position, bool(given))
+    return list(columns.values())
+
+
+def is_text(chunk: pa.Array) -> bool:
+    return pa.types.is_string(chunk.type) or pa.types.is_large_string(chunk.type)
+
+
+def trimmed(text: pa.Array) -> pa.Array:
+    return pc.utf8_trim(text, ' \t"\u00a0\u202f\u200b\ufeff')
+
+
+def flags(mask: pa.Array) -> BoolArray:
+    """An Arrow mask for NumPy, with null as False."""
+    return (mask.fill_null(False) if mask.null_count else mask).to_numpy(zero_copy_only=False)
+
+
+def quoted(text: str) -> str:
+    return repr(_shortened(text))
+
+
+def listed(names: Iterable[str]) -> str:
+    names = [_shortened(name) for name in names]
+    more = f" and {len(names) - _LONGEST_LIST:,} more" if len(names) > _LONGEST_LIST else ""
+    return ", ".join(names[:_LONGEST_LIST]) + more
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def _empty_cells(chunk: pa.Array) -> BoolArray:
+    empty = flags(chunk.is_null())
+    return empty | flags(pc.equal(trimmed(chunk), "")) if is_text(chunk) else empty

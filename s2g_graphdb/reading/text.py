@@ -1,0 +1,82 @@
+"""A whole text file, read block by block into one table."""
+
+import logging
+from collections.abc import Iterator
+from itertools import chain
+
+from s2g_graphdb import progress
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading import json_rows
+from s2g_graphdb.reading.delimited import DelimitedRows
+from s2g_graphdb.reading.header import HEAD_ROWS
+from s2g_graphdb.reading.layout import find_layout
+from s2g_graphdb.reading.lines import whole_lines
+from s2g_graphdb.reading.options import MEGABYTE, Options
+from s2g_graphdb.reading.source import Source
+from s2g_graphdb.reading.table import Table
+
+logger = logging.getLogger(__name__)
+
+Rows = DelimitedRows | json_rows.JsonRows
+
+_LONGEST_HEAD = 8 * MEGABYTE
+_WORTH_A_BAR = 64 * MEGABYTE
+
+
+def read_text(source: Source, options: Options) -> Table:
+    label = source.label
+    blocks = whole_lines(_watched(source, options), label, options)
+    head, complete = _head(blocks, options)
+    if json_rows.is_json(head) and json_rows.is_document(head):
+        parts, size = [], 0
+        for block in chain([head], blocks):
+            # It is parsed in one piece, as a line is.
+            options.check_line(size := size + len(block), label)
+            parts.append(block)
+        return json_rows.read_document(b"".join(parts), label, options)
+    rows: Rows
+    if json_rows.is_json(head):
+        rows = json_rows.JsonRows(label, options)
+    else:
+        rows = DelimitedRows(find_layout(head, label, options, complete), label, options)
+    table = rows.take(head)
+    del head
+    count = len(table)
+    options.check_points(count * len(table.columns), label)
+    for block in blocks:
+        part = rows.take(block)
+        count += len(part)
+        options.check_points(count * max(len(table.columns), len(part.columns)), label)
+        table.extend(part)
+    rows.finish()
+    options.check_columns(len(table.columns), label)
+    if not count:
+        raise InputError(f"{label} has no rows of data. Give a file with one point a row.")
+    filled = [part for part in table.places if len(part)]
+    if table.width == 1 and (skipped := filled[-1][-1] - filled[0][0] + 1 - count):
+        logger.info("%s: empty lines and comments (%d) do not count as rows.", label, skipped)
+    return table
+
+
+def _head(blocks: Iterator[bytes], options: Options) -> tuple[bytes, bool]:
+    """Enough lines to show the layout, and whether they are all that there is."""
+    head, lines = b"", 0
+    for block in blocks:
+        head, lines = head + block, lines + block.count(b"\n")
+        shown = lines - options.skip_rows
+        if shown > HEAD_ROWS or (shown > 8 and len(head) > _LONGEST_HEAD):
+            return head, False
+        if shown > 1:
+            options.check_line(len(head) // 2, "The start of the file")
+    return head, True
+
+
+def _watched(source: Source, options: Options) -> Iterator[bytes]:
+    size = source.path.stat().st_size if source.path else 0
+    if size < _WORTH_A_BAR:
+        yield from source.blocks(options)
+        return
+    with progress.task(f"Reading {source.label}", size) as advance:
+        for block in source.blocks(options):
+            yield block
+            advance(len(block))
