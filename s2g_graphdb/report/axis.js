@@ -32,8 +32,8 @@ class Axis {
   at(point) {
     const { points, places } = this;
     const next = Math.min(Math.max(firstFrom(points, point), 1), points.length - 1);
-    const share = (point - points[next - 1]) / (points[next] - points[next - 1]);
-    return places[next - 1] + share * (places[next] - places[next - 1]);
+    const pace = (places[next] - places[next - 1]) / (points[next] - points[next - 1]);
+    return places[next - 1] + pace * (point - points[next - 1]);
   }
 
   /** The places that the points from `start` up to `end` cover. */

@@ -46,8 +46,9 @@ function valueAxis(more = {}) {
     fixedrange: true,
     zeroline: false,
     gridcolor: colour("rule", 0.7),
-    nticks: 5,
-    exponentformat: "e",
+    nticks: 4,
+    ticklabelstandoff: 4,
+    exponentformat: "SI",
     automargin: true,
     ...more,
   };

@@ -1,6 +1,7 @@
 // Transitions as Plotly traces.
 
 const EDGE_WIDTHS = 8;
+const CROWDED_PATH = 150;
 
 function edgeRows({ source, target, weight, normality }) {
   return source.map((from, index) => ({
@@ -86,17 +87,18 @@ function pathLayers(graph, path, drawn) {
   const edges = edgeRows(path);
   const unseen = splitBy(edges, drawn)[1];
   const nodes = [...new Set([...path.ends, ...path.source, ...path.target])];
+  const width = edges.length > CROWDED_PATH ? 5 : 10;
   const glow = {
     name: "path patterns",
     x: nodes.map((node) => graph.x[node]),
     y: nodes.map((node) => graph.y[node]),
     mode: "markers",
-    marker: { size: 11, color: colour("light") },
+    marker: { size: width + 2, color: colour("light") },
     hoverinfo: "skip",
   };
   const dotted = { color: colour("ink"), width: 1.3, dash: "2px,3px" };
   return {
-    below: [edgeTrace(graph, edges, "path", { color: colour("light"), width: 8 }), glow],
+    below: [edgeTrace(graph, edges, "path", { color: colour("light"), width }), glow],
     above: unseen.length ? [edgeTrace(graph, unseen, "unseen", dotted)] : [],
   };
 }

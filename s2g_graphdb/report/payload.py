@@ -51,9 +51,7 @@ class Payload:
             # The values around it are packed later, with the series.
             lambda close_up: close_up["points"] * _POINT_BYTES,
         )
-        fixed = packed(
-            self._facts() | {"anomalies": rows, "graphs": graphs, "closeUps": close_ups}
-        )
+        fixed = packed(self._facts() | {"anomalies": rows, "graphs": graphs, "closeUps": close_ups})
         return [fixed, self._series(listed[: len(close_ups)], room - len(fixed))]
 
     def _facts(self) -> Json:

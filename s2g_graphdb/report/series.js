@@ -102,15 +102,14 @@ class SeriesView {
       layout.annotations.push(laneTitle(name, domain[1]));
     };
     // In pixels: the score has a fixed height, and the channels share the rest.
-    const [height, scoreHeight, gap] = [box.clientHeight - 58, 68, 20];
+    const [height, scoreHeight, gap] = [box.clientHeight - 58, 76, 22];
     const pitch = (height - scoreHeight) / lanes.length;
     lanes.forEach((channel, lane) => {
       const top = height - lane * pitch;
       const domain = [(top - pitch + gap) / height, top / height];
       addLane(lane + 2, report.channels[channel], report.lines[channel], "normal", domain);
     });
-    const limit = report.threshold === null ? "" : `, with the threshold of ${brief(report.threshold)}`;
-    addLane(1, `score${limit}`, report.lines.at(-1), "ink", [0, scoreHeight / height]);
+    addLane(1, "score", report.lines.at(-1), "ink", [0, scoreHeight / height]);
     traces.push(this.peaks());
 
     const [atStart, atEnd] = [view[0] <= axis.extent[0], view[1] >= axis.extent[1]];
@@ -136,7 +135,8 @@ class SeriesView {
     const level = this.report.threshold;
     const line = { color: colour("anomaly"), width: 1, dash: "4px,3px" };
     const across = { type: "line", xref: "paper", x0: 0, x1: 1, yref: "y", y0: level, y1: level };
-    return level === null ? [] : [{ ...across, line }];
+    const label = { text: "threshold", textposition: "end", font: { color: line.color, size: 10 } };
+    return level === null ? [] : [{ ...across, line, label }];
   }
 
   peaks() {
@@ -156,7 +156,7 @@ class SeriesView {
       y: shown.map((anomaly) => anomaly.score),
       text: shown.map((anomaly, index) => (isNumbered(anomaly, index) ? `${anomaly.rank}` : "")),
       mode: "markers+text",
-      textposition: "top right",
+      textposition: "top center",
       textfont: { color: colour("ink"), weight: 700 },
       marker: {
         size: shown.map((anomaly) => (anomaly === this.picked ? 11 : 7)),

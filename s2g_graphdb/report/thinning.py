@@ -17,9 +17,7 @@ def stride(size: int, most: int) -> int:
     return 1 if size <= most else -(-2 * size // max(most, 2))
 
 
-def kept_points(
-    values: FloatArray, most: int, closer: Iterable[tuple[Span, int]] = ()
-) -> IntArray:
+def kept_points(values: FloatArray, most: int, closer: Iterable[tuple[Span, int]] = ()) -> IntArray:
     """The lowest and highest of each stretch, about `most` in all, in order.
 
     Each span in `closer` is thinned again to a number of its own. A kept point whose value is
