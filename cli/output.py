@@ -10,6 +10,7 @@ import click
 from s2g_graphdb.cli.terminal import harmless
 
 _BLOCK = 50_000
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _LEVELS = "▁▂▃▄▅▆▇█"
 _LONGEST_LIST = 8
 
@@ -111,7 +112,7 @@ def _csv_cell(value: Any) -> Any:
         return value
     text = harmless(value, keep="\n")
     # The apostrophe is how spreadsheets mark text that only looks like a formula.
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def _print_table(names: list[str], blocks: Iterator[Block]) -> None:

@@ -17,6 +17,7 @@ LONGEST_BRIDGE = 8
 _JITTER = 0.25
 _HOUR = 3_600 * 10**9
 _NAT = np.iinfo(np.int64).min
+_PART = 1 << 15
 _SAMPLE = 1 << 18
 # Gaps are a habit of the clock when filling them would make up more than this share of the
 # points, or would split the walk more often than once in this many rows.
@@ -37,10 +38,19 @@ def steps_of(times: TimeArray) -> IntArray:
     return steps
 
 
+def even_step(times: TimeArray) -> int | None:
+    """The step of a faultless forward clock, found without an array as long as the times."""
+    if len(times) < 2 or (step := int(steps_of(times[:2])[0])) <= 0:
+        return None
+    ticks = times.astype("datetime64[ns]", copy=False).view(np.int64)
+    parts = (ticks[start : start + _PART + 1] for start in range(0, len(ticks), _PART))
+    return step if all((np.diff(part) == step).all() for part in parts) else None
+
+
 def oldest_first(recording: Recording) -> Recording:
     """The recording, turned round if more of its steps go back than forward."""
     times, offsets = recording.times, recording.utc_offsets
-    if times is None:
+    if times is None or even_step(times):
         return recording
     steps = steps_of(times)
     if np.count_nonzero(steps < 0) <= np.count_nonzero(steps > 0):
@@ -56,6 +66,8 @@ def oldest_first(recording: Recording) -> Recording:
 
 def usual_step(times: TimeArray) -> int | None:
     """The median forward step in nanoseconds, shared among the rows if most stamps repeat."""
+    if even := even_step(times):
+        return even
     steps = steps_of(times)
     forward = steps[steps > 0]
     if not len(forward):
@@ -75,7 +87,7 @@ def usual_pause(times: TimeArray, step: int | None) -> int:
 
     Weekends between business days and the quiet hours of an event log are such habits.
     """
-    if step is None:
+    if step is None or even_step(times) == step:
         return 0
     steps = steps_of(times)
     gaps = steps[_is_gap(steps, step)]
@@ -93,7 +105,7 @@ def usual_pause(times: TimeArray, step: int | None) -> int:
 def skipped_points(times: TimeArray, step: int | None, pause: int = 0) -> IntArray:
     """How many points to put in after each but the last: at most enough to split the walk."""
     skipped = np.zeros(max(len(times) - 1, 0), np.int64)
-    if step is not None:
+    if step is not None and even_step(times) != step:
         steps = steps_of(times)
         places = np.flatnonzero(_is_gap(steps, step))
         gaps = steps[places]
@@ -104,9 +116,9 @@ def skipped_points(times: TimeArray, step: int | None, pause: int = 0) -> IntArr
 
 def faults_of(times: TimeArray) -> dict[str, int]:
     """How many stamps are missing, repeated, backward or uneven, and how many holes they leave."""
-    steps = steps_of(times)
-    if not len(steps) or 0 < steps.max() == steps.min():
+    if even_step(times):
         return {}
+    steps = steps_of(times)
     counts = {
         "missing": np.count_nonzero(np.isnat(times)),
         "repeated": np.count_nonzero(times[1:] == times[:-1]),

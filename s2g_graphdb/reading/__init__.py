@@ -41,8 +41,9 @@ def read_series(source: Readable, **options: Any) -> Recording:
     """
     recordings = read_all(source, **options)
     if len(recordings) > 1:
+        ids = listed(str(each.name) for each in recordings)
         raise InputError(
-            f"The file holds {len(recordings):,} series ({listed(str(r.name) for r in recordings)}). "
+            f"The file holds {len(recordings):,} series ({ids}). "
             "Read them with s2g_graphdb.reading.read_all."
         )
     return recordings[0]

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading.columns import unneeded
 from s2g_graphdb.reading.options import Options
 from s2g_graphdb.reading.table import Table
 
@@ -20,16 +21,38 @@ def read_parquet(file: IO[bytes], label: str, options: Options) -> Table:
     options.check_columns(about.num_columns, label)
     groups = [about.row_group(index) for index in range(about.num_row_groups)]
     parts = [group.column(at) for group in groups for at in range(about.num_columns)]
-    options.check_points(sum(part.num_values for part in parts), label)
-    options.check_unpacked(sum(group.total_byte_size for group in groups), label)
-    size, batches = 0, []
-    for batch in parquet.iter_batches():
+    # The columns that --column leaves out are let go batch by batch.
+    counts = [part.num_values for part in parts]
+    options.check_points(about.num_rows if options.columns else sum(counts), label)
+    options.check_unpacked(max((group.total_byte_size for group in groups), default=0), label)
+    options.check_points(max(counts, default=0), label)
+    table, size = Table(label, []), 0
+    unused: set[str] = set()
+    for index, batch in enumerate(parquet.iter_batches()):
+        part = _of_arrow(pa.Table.from_batches([batch]), label)
+        unused = unused if index else unneeded(part, options)
+        part.blank(unused)
         # Text that repeats is stored once, so the stated size may be far below the real one.
-        options.check_unpacked(size := size + batch.nbytes, label)
-        batches.append(batch)
-    table = pa.Table.from_batches(batches, parquet.schema_arrow)
+        size += sum(chunk.nbytes for column in part.columns for chunk in column.chunks)
+        options.check_unpacked(size, label)
+        options.check_points(about.num_rows * (part.width - len(unused)), label)
+        if index:
+            table.extend(part)
+        else:
+            table = part
+    table.places = [range(len(table))]
+    return table
+
+
+def flattened(table: pa.Table) -> pa.Table:
+    """The table with a column for each field of a nested one."""
     while any(pa.types.is_struct(each) for each in table.schema.types):
         table = table.flatten()
+    return table
+
+
+def _of_arrow(table: pa.Table, label: str) -> Table:
+    table = flattened(table)
     return Table.of_arrays(label, table.column_names, [plain_array(each) for each in table.columns])
 
 
@@ -41,7 +64,7 @@ def read_npy(file: IO[bytes], label: str, options: Options) -> Table:
     )
     if dtype.hasobject:
         raise InputError(
-            f"{label} holds pickled objects, which are unsafe to load. Save it as an array of floats."
+            f"{label} holds pickled objects, which are unsafe to load. Save it as floats."
         )
     options.check_points(math.prod(shape) * len(dtype.names or " "), label)
     options.check_unpacked(math.prod(shape) * dtype.itemsize, label)

@@ -35,7 +35,8 @@ def recordings_of(table: Table, name: str | None, options: Options) -> list[Reco
     for column, values in zip(choice.values, whole.values.reshape(len(whole), -1).T, strict=True):
         if np.isnan(values[0]) and np.isnan(values).all():
             raise InputError(
-                f"Column {quoted(column)} of {table.label} has no values. Choose another with --column."
+                f"Column {quoted(column)} of {table.label} has no values. "
+                "Choose another with --column."
             )
     kept = _rows_of_data(table, whole, choice)
     if choice.series is not None:
@@ -78,7 +79,7 @@ def rows_of(recording: Recording, rows: BoolArray | IntArray | slice) -> Recordi
 def empty_rows(table: Table, recording: Recording) -> BoolArray | None:
     """Which rows have nothing in any cell; None if there is no such row."""
     first = recording.values if recording.values.ndim == 1 else recording.values[:, 0]
-    if not np.isnan(first).any():
+    if not len(first) or not np.isnan(first.min()):
         return None
     empty = table.empty_rows()
     return empty if empty.any() else None

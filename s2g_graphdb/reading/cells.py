@@ -7,6 +7,7 @@ from enum import Enum
 MISSING = ("", "na", "n/a", "nan", "-nan", "+nan", "nat", "null", "none", "#n/a", "#na", "<na>")
 MISSING += tuple(sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞"))
 
+SHEET_ERROR = r"#[A-Z/0]+[!?]"
 MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 WEEKDAY = r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b"
 
@@ -49,6 +50,9 @@ class Kind(Enum):
     TIME = "time"
     CLOCK = "clock"
     WORD = "word"
+
+
+VALUE_KINDS = (Kind.NUMBER, Kind.TIME, Kind.CLOCK)
 
 
 def kind_of(cell: str) -> Kind:

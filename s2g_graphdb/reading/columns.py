@@ -65,6 +65,21 @@ def choose(table: Table, options: Options, numbers: Numbers) -> Choice:
     return _Chooser(table, options, numbers).choice()
 
 
+def unneeded(first_rows: Table, options: Options) -> set[str]:
+    """The columns of numbers that --column leaves out, and that therefore need not be kept."""
+    if not options.columns or not len(first_rows):
+        return set()
+    choice = choose(first_rows, options, Numbers(options.decimal))
+    used = {*choice.values, *(choice.times.names if choice.times else ()), choice.series}
+    return {
+        column.name
+        for column in first_rows.columns
+        if column.name not in used
+        and not (names.is_id(column.name) or names.hints_at_time(column.name))
+        and kind_of_column(column) is Kind.NUMBER
+    }
+
+
 def index_of(
     wanted: str, among: Sequence[str], label: str, option: str, what: str = "column"
 ) -> int:
@@ -194,16 +209,13 @@ class _Chooser:
             timelike.sort(key=lambda column: self._number_format(column) is None)
             if timelike:
                 return self._from(timelike[0])
-        for column in self._of_kind(Kind.WORD, Kind.CLOCK):
-            if options.time_format or self._kinds[column] is Kind.CLOCK:
-                if (
-                    options.time_format is None
-                    or self._kinds[column] is Kind.CLOCK
-                    or names.hints_at_time(column.name)
-                ):
-                    return self._from(column)
-            elif names.is_time(column.name):
+        for column in self._of_kind(Kind.WORD):
+            if options.time_format and names.hints_at_time(column.name):
+                return self._from(column)
+            if names.is_time(column.name):
                 self._passed_over[column.name] = "needs --time-format"
+        if clocks := self._of_kind(Kind.CLOCK):
+            return self._from(clocks[0])
         if options.time_format:
             raise InputError(
                 f"{self._table.label} has no evident time column for --time-format. "
@@ -262,9 +274,11 @@ class _Chooser:
         numeric = self._of_kind(Kind.NUMBER)
         if not numeric:
             raise self._no_signal()
-        for column in numeric:
-            if why := self._why_not(column, alone=len(numeric) == 1):
-                self._passed_over[column.name] = why
+        for judge in (self._by_name, self._by_values):
+            left = [column for column in numeric if column.name not in self._passed_over]
+            for column in left:
+                if not self._is_signal(column) and (why := judge(column, alone=len(left) == 1)):
+                    self._passed_over[column.name] = why
         candidates = [column for column in numeric if column.name not in self._passed_over]
         if known and set(known) <= set(candidates):
             return known
@@ -285,33 +299,34 @@ class _Chooser:
                 self._numbers.of(table, column)
         return [self._take(column) for column in candidates]
 
-    def _why_not(self, column: Column, alone: bool) -> str | None:
-        """What a column of numbers is, if not a signal."""
+    def _is_signal(self, column: Column) -> bool:
+        """Whether the column is a signal whatever values it has."""
         name = column.name
-        if self._table.width == 1 and not (names.is_time(name) or names.is_label(name)):
-            return None
-        if names.is_value(name):
-            return None
-        if names.is_counter(name) or (
-            column.position == 0
-            and not column.named
-            and not alone
-            and any(c.named for c in self._table.columns)
-        ):
+        only = self._table.width == 1 and not (names.is_time(name) or names.is_label(name))
+        return only or names.is_value(name)
+
+    def _by_name(self, column: Column, alone: bool) -> str | None:
+        """What a column of numbers is, if its name shows that it is no signal."""
+        name = column.name
+        is_index = not (column.named or column.position or alone)
+        if names.is_counter(name) or (is_index and self._table.columns[-1].named):
             return _COUNTER
         if names.is_id(name):
             return "ids"
-        if names.is_label(name):
+        if names.is_label(name) or (
+            names.hints_at_label(name) and _is_binary(self._glance(column))
+        ):
             return "labels"
-        values = self._glance(column)
-        if names.is_time(name) and not (alone and not _runs_one_way(values[:_GLANCE])):
+        # A lone Time that goes up and down is how long something took.
+        if names.is_time(name) and (not alone or _runs_one_way(self._glance(column)[:_GLANCE])):
             return "times"
-        why = None
-        if _is_binary(values[:_GLANCE]) and _is_binary(values):
-            if names.hints_at_label(name):
-                return "0/1 labels"
+        return None
+
+    def _by_values(self, column: Column, alone: bool) -> str | None:
+        values, why = self._glance(column), None
+        if _is_binary(values):
             why = None if alone and _is_constant(values) else "0/1 labels"
-        elif _counts(values[:_GLANCE]):
+        elif _counts(values[:_GLANCE], may_restart=not alone):
             why = _COUNTER
         elif not alone and (self._runs_as_time(column) or _is_elapsed(column, values)):
             why = "times"
@@ -352,13 +367,13 @@ def _runs_one_way(values: FloatArray) -> bool:
     return bool(up + down) and max(up, down) >= _MOSTLY * (up + down)
 
 
-def _counts(values: FloatArray) -> bool:
+def _counts(values: FloatArray, may_restart: bool) -> bool:
     """Whether the values rise or fall evenly; whole numbers may skip or start again."""
     steps = _steps(values)
     if len(steps) < 2 or not (step := np.median(steps)):
         return False
     even = np.abs(steps - step) <= 0.01 * abs(step)
-    return bool(even.all() or (abs(step) == 1 and even.mean() >= _MOSTLY))
+    return bool(even.all() or (may_restart and abs(step) == 1 and even.mean() >= _MOSTLY))
 
 
 def _is_elapsed(column: Column, values: FloatArray) -> bool:
@@ -372,7 +387,8 @@ def _is_elapsed(column: Column, values: FloatArray) -> bool:
 
 
 def _is_binary(values: FloatArray) -> bool:
-    return bool(((values == 0) | (values == 1) | np.isnan(values)).all())
+    parts = (values[:_GLANCE], values)
+    return all(((part == 0) | (part == 1) | np.isnan(part)).all() for part in parts)
 
 
 def _is_constant(values: FloatArray) -> bool:

@@ -6,7 +6,10 @@ Arrow cannot take as it stands is tidied first, and as a last resort cut by the 
 
 import csv
 import re
-from contextlib import suppress
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +17,7 @@ import pyarrow.csv
 
 from s2g_graphdb.arrays import IntArray
 from s2g_graphdb.errors import InputError
+from s2g_graphdb.reading.cells import VALUE_KINDS, kind_of
 from s2g_graphdb.reading.header import width_of
 from s2g_graphdb.reading.layout import COMMENT, ONE_COLUMN, Layout
 from s2g_graphdb.reading.numbers import plain_type
@@ -22,12 +26,18 @@ from s2g_graphdb.reading.table import Table, columns_of, quoted
 from s2g_graphdb.reading.times import is_plain_iso
 
 _LINE_FEED, _SPACE = ord("\n"), ord(" ")
-_NO_ROW = re.compile(rf"\n(?:{COMMENT}[^\n]*|[ \t]+(?=\n))".encode())
-_NO_ROW_OF_TABS = re.compile(rf"\n(?:{COMMENT}[^\n]*| +(?=\n))".encode())
 _END = "\x1e"
-_PART = 8 * MEGABYTE
+_WORTH_TYPING = 1 << 14
+_MOST_WORKERS = 8
 
-Cut = tuple[list[pa.Array], range | IntArray]
+
+@dataclass(frozen=True)
+class _Cut:
+    """The columns of a block, the line of each row counted from 0, and the number of lines."""
+
+    arrays: list[pa.Array]
+    places: range | IntArray
+    lines: int
 
 
 class DelimitedRows:
@@ -36,6 +46,13 @@ class DelimitedRows:
     def __init__(self, layout: Layout, label: str, options: Options) -> None:
         self._layout, self._label, self._options = layout, label, options
         self._delimiter = ONE_COLUMN if layout.one_line else layout.delimiter
+        blanks = {"\t": " ", ONE_COLUMN: " \t,;"}.get(self._delimiter, " \t")
+        no_rows = [rf"{COMMENT}[^\n]*", f"[{blanks}]+"]
+        self._header = b""
+        if layout.header_line and re.search(r"[^\W\d]", layout.header_line):
+            self._header = f"{layout.header_line}\n".encode()
+            no_rows.append(re.escape(layout.header_line))
+        self._no_row = rf"\n(?:{'|'.join(no_rows)})(?=\n)".encode()
         self._line = 1
         self._open_quote = b""
         self._types = [pa.string()] * layout.width
@@ -46,31 +63,59 @@ class DelimitedRows:
             *skipped, text = text.split(b"\n", skip)
             self._line += len(skipped)
         text, self._open_quote = self._open_quote + text, b""
-        if self._layout.one_line:
-            return self._side_by_side(text)
-        if self._delimiter == WHITESPACE:
-            text = _single_spaced(text)
-        return self._table(text)
+        return self._side_by_side(text) if self._layout.one_line else self._table(text)
+
+    def take_all(self, blocks: Iterable[bytes]) -> Iterator[Table]:
+        """As `take` for each block after the first, while threads cut the next few."""
+        workers = min(pa.cpu_count(), _MOST_WORKERS)
+        ahead: deque[tuple[bytes, Future[_Cut | None]]] = deque()
+
+        def earliest() -> Table:
+            text, cutting = ahead.popleft()
+            cut = None if self._open_quote else cutting.result()
+            return self.take(text) if cut is None else self._placed(cut)
+
+        with ThreadPoolExecutor(workers) as pool:
+            for text in blocks:
+                if len(text) < _WORTH_TYPING and not ahead:
+                    yield self.take(text)
+                    continue
+                self._learn_types()
+                ahead.append((text, pool.submit(self._as_it_stands, text, [*self._types])))
+                if len(ahead) > 2 * workers:
+                    yield earliest()
+            while ahead:
+                yield earliest()
 
     def finish(self) -> None:
         if self._open_quote:
             raise self._unclosed(self._line)
 
     def _table(self, text: bytes) -> Table:
-        self._learn_types()
-        count = int(np.count_nonzero(np.frombuffer(text, np.uint8) == _LINE_FEED))
-        lines = range(self._line, self._line + count)
-        self._line += count
-        cut = None if self._is_untidy(text) else self._by_arrow(text, lines, self._types)
+        if len(text) > _WORTH_TYPING:
+            self._learn_types()
+        cut = self._as_it_stands(text, self._types)
         if cut is None:
-            text, self._types = self._tidied(text), [pa.string()] * self._layout.width
-            cut = self._by_arrow(text, lines, self._types) or self._by_csv(text, lines)
-        self._untyped = cut[0]
-        columns = columns_of(self._layout.names, cut[0])
-        return Table(self._label, columns, [cut[1]], delimiter=self._layout.delimiter)
+            self._types = [pa.string()] * self._layout.width
+            text = _single_spaced(text) if self._delimiter == WHITESPACE else text
+            # Within quotes, a line that looks like a comment is none.
+            if not _quotes_span_lines(text):
+                cut = self._by_arrow(self._tidied(text), self._types)
+            cut = cut or self._by_csv(text)
+        return self._placed(cut)
+
+    def _placed(self, cut: _Cut) -> Table:
+        first, places = self._line, cut.places
+        places = range(first, first + len(places)) if isinstance(places, range) else places + first
+        self._line += cut.lines
+        self._untyped = cut.arrays
+        columns = columns_of(self._layout.names, cut.arrays)
+        return Table(self._label, columns, [places], delimiter=self._layout.delimiter)
 
     def _learn_types(self) -> None:
         """Done at the next block, so that a small file never pays for it."""
+        if all(array.type != pa.string() for array in self._untyped):
+            return
         options = self._options
         if options.time_format or options.series_column is not None:
             # An id or a formatted time may look like a number, but its zeros matter.
@@ -91,77 +136,89 @@ class DelimitedRows:
                 self._types[at] = plain_type(chunk, options.decimal)
         self._untyped = []
 
-    def _is_untidy(self, text: bytes) -> bool:
-        """Whether there may be lines that Arrow would take for rows."""
-        if b"#" in text or b"`" in text:
-            return True
-        if pa.string() not in self._types:
-            return False
-        if self._layout.width == 1:
-            return b" " in text or b"\t" in text or self._repeats_header(text)
-        return self._repeats_header(text)
-
-    def _repeats_header(self, text: bytes) -> bool:
-        header = self._layout.header_line
-        return (
-            header is not None
-            and bool(re.search("[^\\W\\d]", header))
-            and header.encode() + b"\n" in text
-        )
+    def _as_it_stands(self, text: bytes, types: list[pa.DataType]) -> _Cut | None:
+        """Changes nothing, so any thread may call it."""
+        if self._delimiter == WHITESPACE:
+            text = _single_spaced(text)
+        # A line that is no row fails to convert, unless there is a column of text to take it.
+        signs = [b"#", b"`", *([b" ", b"\t", b"\n,", b"\n;"] if len(types) == 1 else [])]
+        if pa.string() in types and (
+            any(sign in text for sign in signs)
+            or text.startswith((b",", b";"))
+            or (self._header and self._header in text)
+        ):
+            return None
+        return self._by_arrow(text, types)
 
     def _tidied(self, text: bytes) -> bytes:
-        """The same lines, with those emptied that hold a comment, spaces or the header again."""
-        tidy = (_NO_ROW_OF_TABS if self._delimiter == "\t" else _NO_ROW).sub(b"\n", b"\n" + text)
-        if self._repeats_header(tidy):
-            tidy = tidy.replace(f"\n{self._layout.header_line}\n".encode(), b"\n\n")
-        return tidy[1:]
+        """The same lines, with those emptied that hold a comment, blanks or the header again."""
+        return re.sub(self._no_row, b"\n", b"\n" + text)[1:]
 
-    def _by_arrow(self, text: bytes, lines: range, types: list[pa.DataType]) -> Cut | None:
-        if b'"' in text and text.count(b'"') % 2:
-            return None
+    def _by_arrow(self, text: bytes, types: list[pa.DataType]) -> _Cut | None:
         first = re.search(rb"[^\n]+", text)
         if first is None:
-            return [pa.nulls(0, each) for each in types], range(0)
-        # Trailing delimiters make columns past the last, which must be empty.
-        line, mark = first[0], self._delimiter.encode()
-        spare = 0 if b'"' in line else max(line.count(mark) + 1 - len(types), 0)
-        spare = min(
-            spare or int(b'"' in line and line.endswith(mark)), len(line) - len(line.rstrip(mark))
-        )
-        schema = {str(at): each for at, each in enumerate([*types, *[pa.null()] * spare])}
-        with suppress(pa.ArrowInvalid):
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(text),
-                pyarrow.csv.ReadOptions(
-                    column_names=list(schema),
-                    use_threads=len(text) > 2 * MEGABYTE,
-                    block_size=2 * MEGABYTE,
-                ),
-                pyarrow.csv.ParseOptions(delimiter=self._delimiter),
-                pyarrow.csv.ConvertOptions(
-                    column_types=schema,
-                    null_values=[""],
-                    strings_can_be_null=True,
-                    check_utf8=False,
-                ),
-            )
-            places: range | IntArray = lines
-            if len(table) != len(lines):
-                ends = np.flatnonzero(np.frombuffer(text, np.uint8) == _LINE_FEED)
-                places = lines.start + np.flatnonzero(np.diff(ends, prepend=-1) > 1)
-            if len(table) == len(places):
-                return table.columns[: len(types)], places
-        return None
+            return _Cut([pa.nulls(0, each) for each in types], range(0), len(text))
+        spare = self._spare_cells(first[0])
+        try:
+            if pa.string() not in types:
+                # Then every line is a row, unless it is empty and so leaves a null.
+                arrays = self._arrow_columns(text, types, spare, skip_empty=False)
+                if not all(array.null_count for array in arrays):
+                    return _Cut(arrays, range(len(arrays[0])), len(arrays[0]))
+            if b'"' in text and text.count(b'"') % 2:
+                return None
+            arrays = self._arrow_columns(text, types, spare, skip_empty=True)
+        except pa.ArrowInvalid:
+            return None
+        ends = np.frombuffer(text, np.uint8) == _LINE_FEED
+        lines = int(np.count_nonzero(ends))
+        if len(arrays[0]) == lines:
+            return _Cut(arrays, range(lines), lines)
+        places = np.flatnonzero(np.diff(np.flatnonzero(ends), prepend=-1) > 1)
+        return _Cut(arrays, places, lines) if len(places) == len(arrays[0]) else None
 
-    def _by_csv(self, text: bytes, lines: range) -> Cut:
+    def _spare_cells(self, line: bytes) -> int:
+        """How many cells the trailing delimiters of a line add to its row."""
+        mark = self._delimiter.encode()
+        trailing = len(line) - len(line.rstrip(mark))
+        surplus = 1 if b'"' in line else line.count(mark) + 1 - self._layout.width
+        return max(min(trailing, surplus, self._options.max_columns), 0)
+
+    def _arrow_columns(
+        self, text: bytes, types: list[pa.DataType], spare: int, skip_empty: bool
+    ) -> list[pa.Array]:
+        schema = {str(at): each for at, each in enumerate([*types, *[pa.null()] * spare])}
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text),
+            pyarrow.csv.ReadOptions(
+                column_names=list(schema), use_threads=False, block_size=len(text) + 1
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=self._delimiter,
+                quote_char='"' if b'"' in text else False,
+                ignore_empty_lines=skip_empty,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=schema, null_values=[""], strings_can_be_null=True, check_utf8=False
+            ),
+        )
+        return table.columns[: len(types)]
+
+    def _by_csv(self, text: bytes) -> _Cut:
         """For rows of uneven length, and quoted cells that span lines."""
         width, source = self._layout.width, text.decode().split("\n")[:-1]
-        reader = csv.reader(
-            (line + "\n" for line in [*source, _END]),
-            delimiter=self._delimiter,
-            skipinitialspace=True,
-        )
+        tidy = self._tidied(text).decode().split("\n")
         rows, places, done = [], [], 0
+
+        def lines() -> Iterator[str]:
+            for index, line in enumerate(source):
+                starts_row = index == done
+                if not starts_row and self._is_row(line):
+                    raise self._unclosed(self._line + done)
+                yield (tidy[index] if starts_row else line) + "\n"
+            yield _END
+
+        reader = csv.reader(lines(), delimiter=self._delimiter, skipinitialspace=True)
         try:
             for row in reader:
                 if reader.line_num > len(source):
@@ -169,21 +226,25 @@ class DelimitedRows:
                 if (len(row) > width and width_of(row) > width) or (
                     0 < len(row) < width and self._delimiter == WHITESPACE
                 ):
-                    raise self._uneven(lines.start + done, width_of(row), source[done])
+                    raise self._uneven(self._line + done, width_of(row), source[done])
                 if row:
                     rows.append(row)
-                    places.append(lines.start + done)
+                    places.append(done)
                 done = reader.line_num
         except csv.Error:
-            raise self._unclosed(lines.start + done) from None
+            raise self._unclosed(self._line + done) from None
         if done < len(source):
-            self._line = lines.start + done
             self._open_quote = "".join(line + "\n" for line in source[done:]).encode()
         arrays = [
             pa.array([row[at] or None if at < len(row) else None for row in rows], pa.string())
             for at in range(width)
         ]
-        return arrays, np.array(places, np.int64)
+        return _Cut(arrays, np.array(places, np.int64), done)
+
+    def _is_row(self, line: str) -> bool:
+        """Whether a line within quotes looks like a row that a stray quote would swallow."""
+        cells = line.split(self._delimiter)
+        return len(cells) >= self._layout.width and any(kind_of(c) in VALUE_KINDS for c in cells)
 
     def _side_by_side(self, text: bytes) -> Table:
         """The values of one line as a column, whose places count values."""
@@ -193,7 +254,7 @@ class DelimitedRows:
         self._options.check_points(line.count(mark), self._label)
         self._line, start, parts = 1, 0, []
         while start < len(line):
-            end = line.find(mark, start + (_PART if parts else MEGABYTE)) + 1 or len(line)
+            end = line.find(mark, start + MEGABYTE) + 1 or len(line)
             part = re.sub(rb"\n *(?=\n)", b'\n""', b"\n" + line[start:end].replace(mark, b"\n"))
             parts.append(self._table(part[1:]))
             start = end
@@ -210,6 +271,13 @@ class DelimitedRows:
 
     def _unclosed(self, line: int) -> InputError:
         return InputError(f"{self._label}, line {line}: a quote is never closed. Mend the line.")
+
+
+def _quotes_span_lines(text: bytes) -> bool:
+    if b'"' not in text:
+        return False
+    codes = np.frombuffer(text, np.uint8)
+    return bool(np.logical_xor.accumulate(codes == ord('"'))[codes == _LINE_FEED].any())
 
 
 def _single_spaced(text: bytes) -> bytes:

@@ -28,12 +28,13 @@ def number_format(values: FloatArray, dated: bool) -> str | None:
     middle = float(np.median(sample))
     formats = _DIGIT_FORMATS | (_DATE_DIGIT_FORMATS if dated else {})
     digits = f"{middle:.0f}"
-    if len(digits) in formats and "1700" <= digits[:4] <= "2100" and not (sample % 1).any():
+    pattern = formats.get(len(digits))
+    # Ten digits that begin with 17 or 18 are far more often epoch seconds.
+    earliest = "1900" if len(digits) == 10 else "1700"
+    if pattern and earliest <= digits[:4] <= "2100" and not (sample % 1).any():
         text = [f"{value:.0f}" for value in sample]
-        if pd.to_datetime(text, format=formats[len(digits)], errors="coerce").notna().all():
-            # Ten digits from 17 or 18 on are far more often the epoch seconds of these years.
-            if len(digits) != 10 or digits >= "19":
-                return formats[len(digits)]
+        if pd.to_datetime(text, format=pattern, errors="coerce").notna().all():
+            return pattern
     for unit, nanoseconds in UNITS.items():
         if _EPOCH_SECONDS[0] <= middle * nanoseconds / 1e9 <= _EPOCH_SECONDS[1]:
             # A count that starts near zero is time elapsed, however far it gets.

@@ -12,7 +12,7 @@ from s2g_graphdb.reading.options import MEGABYTE
 
 logger = logging.getLogger(__name__)
 
-_BLOCK = 4 * MEGABYTE
+_BLOCK = MEGABYTE
 _POLL_SECONDS = 0.05
 _REMEMBERED = 256
 

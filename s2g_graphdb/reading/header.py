@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from s2g_graphdb.reading import names
-from s2g_graphdb.reading.cells import Kind, kind_of, usual_kind
+from s2g_graphdb.reading.cells import SHEET_ERROR, VALUE_KINDS, Kind, kind_of, usual_kind
 
 Row = list[str]
 
 HEAD_ROWS = 500
 """The data must start within this many rows."""
 
-_VALUES = (Kind.NUMBER, Kind.TIME, Kind.CLOCK)
-_BODY_ROWS = 16
+_BODY_ROWS = 12
+_HEADER_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -43,24 +43,33 @@ def find_head(rows: list[Row], has_header: bool | None) -> Head | None:
         return Head(start + 1, start, kinds)
 
     above = [index for index in filled if index < start]
+    if width == 1:
+        return Head(*_single_column(rows, above, start), kinds)
     # A faulty first row must be reported, not skipped as a title.
     faulty: list[int] = []
     while above and above[-1] == start - len(faulty) - 1 and _has_value(rows[above[-1]], kinds):
         faulty.insert(0, above.pop())
-    header = _best_header(rows, above, kinds)
-    if header is None and faulty and _has_numbered_names(rows[faulty[-1]]):
-        return Head(start, faulty[-1], kinds)
-    if header is not None and width_of(rows[header]) > 1:
+    header = _best_header(rows, above, width)
+    if header is not None:
         return Head(above[-1] + 1, header, kinds)
-    start = faulty[0] if faulty else start
-    while start and rows[start - 1] and not width_of(rows[start - 1]) and header is not None:
-        start -= 1
-    return Head(start, header, kinds)
+    if faulty and _has_numbered_names(rows[faulty[-1]]):
+        return Head(start, faulty[-1], kinds)
+    if above:
+        return Head(faulty[0] if faulty else start, None, kinds)
+    return Head(_first_cells(rows), None, kinds)
+
+
+def _holds_number(cell: str) -> bool:
+    """Whether a word is more likely a spoiled value than a name, as `about 0.25` is."""
+    return bool(re.search(r"(?<![\w.])\d+[.,]\d\d+(?![\d.])", cell))
 
 
 def width_of(row: Row) -> int:
     """The cells up to the last that is not empty."""
-    return next((at + 1 for at in reversed(range(len(row))) if row[at].strip()), 0)
+    width = len(row)
+    while width and not row[width - 1].strip():
+        width -= 1
+    return width
 
 
 def _body(rows: list[Row], filled: list[int]) -> list[list[Kind]]:
@@ -68,7 +77,7 @@ def _body(rows: list[Row], filled: list[int]) -> list[list[Kind]]:
     body = []
     for index in reversed(filled):
         kinds = [kind_of(cell) for cell in rows[index][: width_of(rows[index])]]
-        if any(kind in _VALUES for kind in kinds):
+        if any(kind in VALUE_KINDS for kind in kinds):
             body.append(kinds)
         elif Kind.WORD in kinds and len(body) > 1 and len(kinds) > 1:
             break
@@ -81,18 +90,18 @@ def _body(rows: list[Row], filled: list[int]) -> list[list[Kind]]:
 
 def _is_data(row: Row, kinds: list[Kind], least: int) -> bool:
     pairs = [(kind_of(cell), kind) for cell, kind in zip(row, kinds, strict=False)]
-    if len(row) < least or any(k in _VALUES and c not in (k, Kind.MISSING) for c, k in pairs):
+    if len(row) < least or any(k in VALUE_KINDS and c not in (k, Kind.MISSING) for c, k in pairs):
         return False
-    if any(cell in _VALUES and cell is kind for cell, kind in pairs):
+    if any(cell in VALUE_KINDS and cell is kind for cell, kind in pairs):
         return True
     return all(cell is Kind.MISSING for cell, _ in pairs) or any(
-        cell is Kind.MISSING and kind in _VALUES and text.strip()
+        cell is Kind.MISSING and kind in VALUE_KINDS and text.strip()
         for (cell, kind), text in zip(pairs, row, strict=False)
     )
 
 
 def _has_value(row: Row, kinds: list[Kind]) -> bool:
-    return any(k in _VALUES and kind_of(cell) is k for cell, k in zip(row, kinds, strict=False))
+    return any(k in VALUE_KINDS and kind_of(cell) is k for cell, k in zip(row, kinds, strict=False))
 
 
 def _has_numbered_names(row: Row) -> bool:
@@ -101,7 +110,7 @@ def _has_numbered_names(row: Row) -> bool:
 
 
 def _counts_columns(row: Row, below: list[Row]) -> bool:
-    """Whether this is the header that pandas gives unnamed columns: 0, 1, 2, or those after a gap."""
+    """Whether this is the header 0, 1, 2 of pandas' unnamed columns, perhaps after an index."""
     cells = [cell.strip() for cell in row[: width_of(row)]]
     indexed = cells[:1] == [""]
     if len(cells) < 2 or cells[indexed:] != [str(at) for at in range(len(cells) - indexed)]:
@@ -109,40 +118,65 @@ def _counts_columns(row: Row, below: list[Row]) -> bool:
     below = [each for each in below if len(each) >= len(cells)]
     if indexed:
         return all(each[0].strip() for each in below)
-    # Below a header of a first column, the 0 is not the start of a count.
-    whole = [all(each[at].strip().lstrip("-").isdecimal() for each in below) for at in (0, 1)]
-    return not any(whole) and not all(a[0] < b[0] for a, b in pairwise([row, *below]))
+    if any(all(each[at].strip().lstrip("-").isdecimal() for each in below) for at in (0, 1)):
+        return False
+    try:
+        # Time elapsed also starts at 0.
+        return not all(float(a[0]) < float(b[0]) for a, b in pairwise([row, *below]))
+    except ValueError:
+        return True
 
 
-def _best_header(rows: list[Row], above: list[int], kinds: list[Kind]) -> int | None:
-    """Of the rows just above the data, the one of names, not that of groups or of units."""
-    if not above:
-        return None
-    block = [above[-1]]
-    while len(block) < 4 and block[-1] - 1 in above:
+def _first_cells(rows: list[Row]) -> int:
+    return next(index for index, row in enumerate(rows) if row)
+
+
+def _last_block(above: list[int]) -> list[int]:
+    """The last few rows that follow each other with no empty row between, last first."""
+    block = above[-1:]
+    while block and len(block) < _HEADER_ROWS and block[-1] - 1 in above:
         block.append(block[-1] - 1)
+    return block
 
-    def merit(index: int) -> tuple[bool, ...] | tuple[bool, bool, bool, int, bool]:
+
+def _best_header(rows: list[Row], above: list[int], width: int) -> int | None:
+    """Of the rows just above the data, the one of names, not that of groups or of units."""
+
+    def merit(index: int) -> tuple[int, ...]:
         cells = [cell.strip() for cell in rows[index] if cell.strip()]
         return (
-            len(kinds) - 1 <= width_of(rows[index]) and (len(cells) > 1) == (len(kinds) > 1),
-            2 * sum(map(names.is_unit, cells)) < len(cells) + (len(cells) > 1),
+            width_of(rows[index]) >= max(width - 1, 2),
+            2 * sum(map(names.is_unit, cells)) <= len(cells) - (len(cells) == 1),
             all(kind_of(cell) is Kind.WORD for cell in cells),
-            min(len(set(cells)), len(kinds)),
+            min(len(set(cells)), width),
             any(map(names.is_time, cells)),
+            -sum(map(names.is_unit, cells)),
         )
 
-    best = max(block, key=merit)
-    row = rows[best]
-    if len(kinds) > 1:
-        return (
-            best
-            if width_of(row) > 1 or (len(row) == 1 == len(kinds) - 1 and names.is_value(row[0]))
-            else None
-        )
-    set_apart = not rows[above[-1] + 1] and " " in row[0].strip()
-    return (
-        None
-        if set_apart or (width_of(row) > 1 and best + 1 < len(rows) and not rows[best + 1])
-        else best
+    best = max(_last_block(above), key=merit, default=None)
+    if best is None or width_of(rows[best]) > 1:
+        return best
+    return best if width == 2 and len(rows[best]) == 1 and names.is_value(rows[best][0]) else None
+
+
+def _single_column(rows: list[Row], above: list[int], start: int) -> tuple[int, int | None]:
+    """The first row and the header, where the number of cells cannot tell a name from a title."""
+    while above and above[-1] == start - 1:
+        cell = rows[above[-1]][0].strip()
+        if not (re.fullmatch(SHEET_ERROR, cell) or _holds_number(cell)):
+            break
+        start = above.pop()
+    if not above:
+        return _first_cells(rows), None
+    block = _last_block(above)
+    header = max(
+        block, key=lambda at: (names.is_value(rows[at][0]), not names.is_unit(rows[at][0]))
     )
+    name, below = rows[header][0].strip(), above[-1] + 1
+    if not width_of(rows[below]):
+        # An empty cell below a name is a missing value, but below a title it only sets that apart.
+        is_phrase = " " in name and (not rows[below] or re.fullmatch(r"[A-Z][^\[(]*", name))
+        if is_phrase or width_of(rows[header]) > 1:
+            return start, None
+    words = (at for at in reversed(block) if at > header and not names.is_unit(rows[at][0]))
+    return next(words, below), header

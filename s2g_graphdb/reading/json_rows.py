@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.json
 
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.reading.arrow import plain_array
+from s2g_graphdb.reading.arrow import flattened, plain_array
 from s2g_graphdb.reading.options import MEGABYTE, Options
 from s2g_graphdb.reading.table import Table, columns_of, quoted
 
@@ -62,6 +62,9 @@ class JsonRows:
         places = np.array([number for number, _ in filled], np.int64)
         return Table(self._label, columns_of(*_columns(rows, self._label, self._options)), [places])
 
+    def take_all(self, blocks: Iterable[bytes]) -> Iterator[Table]:
+        return map(self.take, blocks)
+
     def finish(self) -> None:
         """No row of JSON Lines spans lines, so nothing is left open."""
 
@@ -74,12 +77,12 @@ class JsonRows:
             texts = [(key, pa.string()) for key, value in first.items() if isinstance(value, str)]
             table = pyarrow.json.read_json(
                 pa.BufferReader(text),
-                pyarrow.json.ReadOptions(use_threads=len(text) > 2 * MEGABYTE),
+                pyarrow.json.ReadOptions(
+                    use_threads=len(text) >= MEGABYTE, block_size=MEGABYTE // 2
+                ),
                 pyarrow.json.ParseOptions(explicit_schema=pa.schema(texts)),
             )
-            table = table.select(list(dict.fromkeys([*first, *table.column_names])))
-            while any(pa.types.is_struct(each) for each in table.schema.types):
-                table = table.flatten()
+            table = flattened(table.select(list(dict.fromkeys([*first, *table.column_names]))))
             self._options.check_columns(table.num_columns, self._label)
             if len(table) == len(lines) and not any(map(pa.types.is_timestamp, table.schema.types)):
                 arrays = [plain_array(column) for column in table.columns]

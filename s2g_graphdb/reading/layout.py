@@ -1,15 +1,17 @@
 """How the lines of a text file are laid out: the delimiter, the header and the first row."""
 
 import csv
+import io
 import re
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading import names
-from s2g_graphdb.reading.cells import Kind, kind_of
+from s2g_graphdb.reading.cells import SHEET_ERROR, VALUE_KINDS, Kind, kind_of
 from s2g_graphdb.reading.header import HEAD_ROWS, Head, Row, find_head, width_of
 from s2g_graphdb.reading.options import WHITESPACE, Options
 from s2g_graphdb.reading.table import UnsettledError, quoted
@@ -17,13 +19,15 @@ from s2g_graphdb.reading.table import UnsettledError, quoted
 ONE_COLUMN = "\x1f"
 """As a delimiter: none."""
 
-COMMENT = r"[ \t]*(?:```|#(?![0-9]|(?i:N/?A\b)|[A-Z/0]+[!?]))"
+COMMENT = rf"[ \t]*(?:```|(?!{SHEET_ERROR})#(?![0-9]|(?i:N/?A\b)))"
 """How a comment begins. A spreadsheet's #N/A or #DIV/0! does not."""
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _COMMENT = re.compile(COMMENT)
-_VALUES = (Kind.NUMBER, Kind.TIME, Kind.CLOCK)
-_TRIAL_LINES = 12
+_WRAPPED = "\n"
+_MOST_WRAPS = 8
+_SHORT_HEAD = 48
+_TRIAL_LINES = 8
 _TRIAL_LENGTH = 2_000
 _FEWEST_ON_ONE_LINE = 4
 _LONGEST_HEAD = 1 << 20
@@ -52,7 +56,22 @@ class Layout:
 
 def find_layout(text: bytes, label: str, options: Options, complete: bool) -> Layout:
     """The layout of a file that begins with these lines, and ends with them if `complete`."""
-    lines = _first_lines(text, options.skip_rows)
+    lines = _first_lines(text, options.skip_rows, _SHORT_HEAD)
+    if len(lines) == options.skip_rows + _SHORT_HEAD:
+        # Most files show their layout at once. A long preamble or bare pairs need more lines.
+        with suppress(InputError):
+            layout = _layout_of(lines, label, options, complete=False)
+            if (
+                not layout.doubtful
+                and layout.skipped < len(lines) - _SHORT_HEAD // 2
+                and (layout.names or layout.width == 1)
+            ):
+                return layout
+        lines, complete = _first_lines(text, options.skip_rows, HEAD_ROWS), False
+    return _layout_of(lines, label, options, complete)
+
+
+def _layout_of(lines: list[str], label: str, options: Options, complete: bool) -> Layout:
     plain = ["" if _COMMENT.match(line) or not line.strip() else line for line in lines]
     delimiter = options.separator
     for index, line in enumerate(plain[: options.skip_rows + 2]):
@@ -79,24 +98,17 @@ def find_layout(text: bytes, label: str, options: Options, complete: bool) -> La
     elif options.header is None:
         header = _commented_header(lines[: head.start], delimiter, len(head.kinds))
     data = [row for row in rows[head.start :] if row]
-    width = len(header) if header else max(len(head.kinds), *map(width_of, data), 1)
-    if header is None and delimiter in (ONE_COLUMN, WHITESPACE):
-        width = len(head.kinds)
-    if width == 1 and complete and options.header is None:
-        _warn_of_first_line(header, data, label)
-    doubtful = (
-        header is None
-        and options.header is None
-        and (
-            Kind.WORD in head.kinds
-            or (
-                width > 1
-                and data[0][-1].strip() in (str(width - 1), str(width - 2))
-                and data[0][0].strip() in ("", "0")
-            )
-        )
-    )
-    return Layout(delimiter, head.start, width, header, header_line, doubtful=doubtful)
+    width = len(header or head.kinds)
+    if header is None and delimiter != WHITESPACE:
+        width = max(width, *map(width_of, data))
+    guessed = options.header is None
+    if guessed and width == 1 and header is None:
+        _warn_of_first_zero(data, label)
+    first = [cell.strip() for cell in data[0][:2]] if data else []
+    doubtful = Kind.WORD in head.kinds or first in (["", "0"], ["0", "1"])
+    doubtful &= guessed and (header is None or (width == 2 and head.kinds[0] is Kind.WORD))
+    start = next((at for at in range(head.start, len(lines)) if lines[at] != _WRAPPED), len(lines))
+    return Layout(delimiter, start, width, header, header_line, doubtful=doubtful)
 
 
 def split(line: str, delimiter: str) -> Row:
@@ -110,20 +122,22 @@ def split(line: str, delimiter: str) -> Row:
         return line.split(delimiter)
 
 
-def _first_lines(text: bytes, skip: int) -> list[str]:
+def _first_lines(text: bytes, skip: int, count: int) -> list[str]:
     """The lines of the head. Those to skip are left empty, so that the rest keep their places."""
-    lines = text.split(b"\n", skip + HEAD_ROWS)[:-1]
+    lines = list(islice(io.BytesIO(text), skip + count))
     head, size = [""] * min(skip, len(lines)), 0
     for line in lines[skip:]:
-        head.append(line.decode())
+        head.append(line[:-1].decode())
         size += len(line)
         if size > _LONGEST_HEAD and len(head) > skip + 3:
             break
-    # A quoted name may hold a line break, as a wrapped cell of a spreadsheet does.
-    for index in range(skip, min(skip + 8, len(head) - 1)):
-        if head[index].count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', head[index]):
-            if any('"' in line for line in head[index + 1 : index + 4]):
-                head[index], head[index + 1] = "", f"{head[index]} {head[index + 1]}"
+    # A quoted cell may hold line breaks, as a wrapped cell of a spreadsheet does.
+    for index, line in enumerate(head):
+        if line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line):
+            rest = head[index + 1 : index + _MOST_WRAPS]
+            if wraps := next((at + 1 for at, each in enumerate(rest) if '"' in each), 0):
+                head[index] = " ".join([line, *rest[:wraps]])
+                head[index + 1 : index + 1 + wraps] = [_WRAPPED] * wraps
     return head
 
 
@@ -141,7 +155,7 @@ def _delimiter(lines: list[str], options: Options) -> str:
         if delimiter != WHITESPACE and not any(delimiter in line for line in trial):
             continue
         rows = [[kind_of(cell) for cell in split(line, delimiter)] for line in trial]
-        rows = [row for row in rows if len(row) > 1 and any(kind in _VALUES for kind in row)]
+        rows = [row for row in rows if len(row) > 1 and any(kind in VALUE_KINDS for kind in row)]
         if 2 * len(rows) < len(trial) and not (rows and len(trial) < _TRIAL_LINES):
             continue
         widths = Counter(len(row) for row in rows if Kind.WORD not in row)
@@ -159,42 +173,35 @@ def _cropped(line: str) -> str:
 
 
 def _is_one_column(lines: list[str], trial: list[str], options: Options) -> bool:
-    """Whether each line is one number, even though 1,5 and 1 234 could each be two."""
-    alone = [line.strip() for line in trial if kind_of(line) is Kind.NUMBER]
-    if 2 * len(alone) < len(trial):
+    """Whether each line is one cell, even though 1,5 and 1 234 could each be two."""
+    kinds = [kind_of(line) for line in trial]
+    if set(kinds) == {Kind.TIME}:
+        return not any("," in line for line in trial)
+    alone = [line.strip() for line, kind in zip(trial, kinds, strict=True) if kind is Kind.NUMBER]
+    if 2 * len(alone) < len(trial) or any(line.endswith(",") for line in alone):
         return False
-    if not any(re.search("[ ,]", line) for line in alone) and not any(
-        line.endswith(",") for line in lines
-    ):
-        return len(alone) > 1 or kind_of(trial[-1]) is Kind.NUMBER
-    numbers = [line.strip() for line in lines if kind_of(line) is Kind.NUMBER]
-    if all(line.startswith('"') for line in numbers):
+    if not any("," in line or " " in line for line in alone):
+        return len(alone) > 1 or kinds[-1] is Kind.NUMBER
+    places = [index for index, line in enumerate(lines) if kind_of(line) is Kind.NUMBER]
+    numbers = [lines[index].strip() for index in places]
+    if any(line.startswith('"') for line in numbers):
         return True
     mark = "," if any("," in line for line in numbers) else " "
-    first = next(index for index, line in enumerate(lines) if kind_of(line) is Kind.NUMBER)
-    title = next((line.strip() for line in reversed(lines[:first]) if line), None)
-    if title is not None and mark in title and kind_of(title) is Kind.WORD and mark == ",":
+    title = next((line.strip() for line in reversed(lines[: places[0]]) if line), "")
+    if mark == "," and mark in title:
         return False
-    if any(line.endswith(",") for line in numbers):
-        return False
-    if options.decimal == "," or (
-        title is not None and first and lines[first - 1] and mark not in title
-    ):
+    if options.decimal == ",":
         return True
     cells = [line.split(mark) for line in numbers]
     pairs = [each for each in cells if len(each) > 1]
-    if (
-        all(
-            re.fullmatch(r"\d+", a[0]) and int(a[0]) < int(b[0])
-            for a, b in pairwise(pairs)
-            if b[0].isdecimal()
-        )
-        and len(pairs) == len(cells)
-        and pairs[0][0].isdecimal()
-    ):
-        return False
+    if len(pairs) == len(cells):
+        firsts = [int(each[0]) for each in pairs if each[0].isdecimal()]
+        counts = len(firsts) == len(pairs) and all(a < b for a, b in pairwise(firsts))
+        if (counts and (len(pairs) > 2 or not title)) or {e[1] for e in pairs} == {"0", "1"}:
+            return False
+    named = title and lines[places[0] - 1] and not re.search(r"\s(?![\[(])", title)
     padded = any(each[0] == "-0" or re.match(r"0\d", each[1]) for each in pairs)
-    return padded or len(cells) - len(pairs) > max(1, len(cells) // 50)
+    return bool(named) or padded or len(cells) - len(pairs) > max(1, len(cells) // 50)
 
 
 def _one_line(lines: list[str], delimiter: str, options: Options) -> Layout | None:
@@ -256,19 +263,14 @@ def _commented_header(above: list[str], delimiter: str, width: int) -> Row | Non
     return row if len(row) == width and all(kind_of(cell) is Kind.WORD for cell in row) else None
 
 
-def _warn_of_first_line(header: Row | None, data: list[Row], label: str) -> None:
-    if header and re.search(r"(?<![\w.])\d+[.,]\d{2}", header[0]):
-        doubt = f"{quoted(header[0])} is taken as the name of the column. If it is a value, mend it"
-    elif (
-        not header
-        and data[0] == ["0"]
-        and len(data) > 50
-        and all("." in row[0] for row in data[1:])
-    ):
-        doubt = "the first 0 is taken as a value. If it is the name that pandas gave, add --header"
-    else:
-        return
-    warnings.warn(f"{label}: {doubt}.", S2GWarning, stacklevel=2)
+def _warn_of_first_zero(data: list[Row], label: str) -> None:
+    if len(data) > _SHORT_HEAD // 2 and data[0] == ["0"] and all("." in row[0] for row in data[1:]):
+        warnings.warn(
+            f"{label}: the first 0 is taken as a value. "
+            "If it is the name that pandas gave the column, add --header.",
+            S2GWarning,
+            stacklevel=2,
+        )
 
 
 def _no_values(label: str, lines: list[str]) -> InputError:

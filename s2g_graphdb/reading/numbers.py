@@ -28,8 +28,10 @@ class Numbers:
         """The values, with NaN for what is missing or infinite. Any other text is an error."""
         values, faulty = self._parsed(table, column)
         if faulty is not None:
+            on_top = faulty == 0 and table.delimiter is not None
             raise InputError(
                 f"{table.about(column, faulty)} is not a number. Mend it, or leave the cell empty."
+                + (" For a name or a title, add --header or --skip-rows." if on_top else "")
             )
         return values
 
@@ -55,6 +57,8 @@ class Numbers:
         """None if no cell has a point or a comma."""
         if mark := _proven_mark(column.chunks):
             return mark
+        if not any(is_text(chunk) and _holds(chunk, b".,") for chunk in column.chunks):
+            return None
         text = _plain(column.text())
         for mark, other in (".,", ",."):
             grouped = flags(pc.match_substring_regex(text, rf"^[-+(]?\d+[{mark}]\d{{3}}[-)]?$"))

@@ -19,7 +19,8 @@ from s2g_graphdb.reading.options import MEGABYTE, Options
 
 Readable = str | os.PathLike[str] | IO[bytes]
 
-_FIRST_BLOCK, _BLOCK = MEGABYTE, 8 * MEGABYTE
+# Small enough to stay in the processor's cache from one pass over a block to the next.
+_BLOCK = MEGABYTE
 _PACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
@@ -105,7 +106,7 @@ def opened(source: Readable) -> Iterator[Source]:
 def unpacked(source: Source, options: Options) -> Iterator[Source]:
     """The source with its head read, seen through any compression."""
     head = source.head
-    while len(head) < _FIRST_BLOCK and (more := source.file.read(_FIRST_BLOCK - len(head))):
+    while len(head) < _BLOCK and (more := source.file.read(_BLOCK - len(head))):
         head += more
     unpack = next((each for magic, each in _PACKERS.items() if head.startswith(magic)), None)
     if unpack is None:
@@ -115,7 +116,7 @@ def unpacked(source: Source, options: Options) -> Iterator[Source]:
         with ExitStack() as stack:
             rejoined = _Rejoined(head, source.file)
             file = stack.enter_context(unpack(rejoined))
-            head = file.read(_FIRST_BLOCK)
+            head = file.read(_BLOCK)
             if source.path is not None and len(head) > _SUSPECT_RATIO * rejoined.taken:
                 trial = stack.enter_context(unpack(source.path))
                 _measure(replace(source, file=trial, head=trial.read(_BLOCK), packed=True), options)

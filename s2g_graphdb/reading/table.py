@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from s2g_graphdb.arrays import BoolArray, IntArray
 from s2g_graphdb.errors import InputError
 
-_SAMPLE = 48
+_SAMPLE = 24
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 12
 
@@ -63,7 +63,6 @@ class Table:
         label: What messages call the source.
         places: The line or row number of each row, in parts.
         delimiter: What parted the cells of a text file.
-        width: How many columns the source has, some of which may have been left out here.
     """
 
     label: str
@@ -71,10 +70,10 @@ class Table:
     places: list[range | IntArray] = field(default_factory=list)
     place_word: str = "line"
     delimiter: str | None = None
-    width: int = 0
 
-    def __post_init__(self) -> None:
-        self.width = self.width or len(self.columns)
+    @property
+    def width(self) -> int:
+        return len(self.columns)
 
     @classmethod
     def of_arrays(cls, label: str, names: Sequence[str] | None, arrays: list[pa.Array]) -> "Table":
@@ -95,8 +94,13 @@ class Table:
                 theirs[name].chunks if name in theirs else [pa.nulls(len(other), pa.string())]
             )
         self.columns += [column for name, column in theirs.items() if name not in mine]
-        self.width = max(self.width, len(self.columns))
         self.places += other.places
+
+    def blank(self, names: set[str]) -> None:
+        """Let go of the cells of these columns, which keep their places."""
+        for column in self.columns:
+            if column.name in names:
+                column.chunks = [pa.nulls(len(self))]
 
     def empty_rows(self) -> BoolArray:
         """Which rows have nothing in any cell."""

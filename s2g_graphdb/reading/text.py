@@ -7,6 +7,7 @@ from itertools import chain
 from s2g_graphdb import progress
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading import json_rows
+from s2g_graphdb.reading.columns import unneeded
 from s2g_graphdb.reading.delimited import DelimitedRows
 from s2g_graphdb.reading.header import HEAD_ROWS
 from s2g_graphdb.reading.layout import find_layout
@@ -38,15 +39,18 @@ def read_text(source: Source, options: Options) -> Table:
     if json_rows.is_json(head):
         rows = json_rows.JsonRows(label, options)
     else:
-        rows = DelimitedRows(find_layout(head, label, options, complete), label, options)
+        layout = find_layout(head, label, options, complete)
+        if layout.skipped > (layout.names is not None) + options.skip_rows:
+            logger.info("%s: the data starts on line %d.", label, layout.skipped + 1)
+        rows = DelimitedRows(layout, label, options)
     table = rows.take(head)
     del head
-    count = len(table)
-    options.check_points(count * len(table.columns), label)
-    for block in blocks:
-        part = rows.take(block)
+    count, unused = len(table), set() if complete else unneeded(table, options)
+    options.check_points(count * (table.width - len(unused)), label)
+    for part in rows.take_all(blocks):
+        part.blank(unused)
         count += len(part)
-        options.check_points(count * max(len(table.columns), len(part.columns)), label)
+        options.check_points(count * (max(table.width, part.width) - len(unused)), label)
         table.extend(part)
     rows.finish()
     options.check_columns(len(table.columns), label)
@@ -64,10 +68,8 @@ def _head(blocks: Iterator[bytes], options: Options) -> tuple[bytes, bool]:
     for block in blocks:
         head, lines = head + block, lines + block.count(b"\n")
         shown = lines - options.skip_rows
-        if shown > HEAD_ROWS or (shown > 8 and len(head) > _LONGEST_HEAD):
+        if shown > HEAD_ROWS or (shown > 3 and len(head) > _LONGEST_HEAD):
             return head, False
-        if shown > 1:
-            options.check_line(len(head) // 2, "The start of the file")
     return head, True
 
 

@@ -25,7 +25,7 @@ _NO_ZONE, _NOT_A_ZONE = 1 << 20, 1 << 21
 _PARTS = (
     r"(?i)^(?P<date>.*?)(?:[ t_,:-]+(?P<hour>\d\d?):(?P<minute>\d\d)"
     r"(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,9})\d*)?)?"
-    r" ?(?:(?P<half>[ap])\.?m\b\.?)? ?(?P<zone>.*?)(?P<year> ?\b[12]\d{3})??)?$"
+    r"(?: ?(?P<half>[ap])\.?m\b\.?)?(?P<zone>.*?)(?P<year> [12]\d{3})??)?$"
 )
 _ZONE = re.compile(r"(z|utc|gmt|[a-z]{2,4}t|msk)? ?(?:([-+])(\d\d?):?(\d\d)?(?: ?[\[(a-z].*)?)?")
 
@@ -64,9 +64,9 @@ class Times:
             times, faulty = epochs.from_numbers(values, _integers(first), str(pattern))
             _refuse(table, first, faulty)
             return times, None
-        if not rest and not (pattern and any(map(is_text, first.chunks))):
-            if (stamps := _without_patterns(table, first)) is not None:
-                return stamps
+        typed = not rest and not (pattern and (chosen.number_format or is_text(first.chunks[0])))
+        if typed and (stamps := _without_patterns(table, first)) is not None:
+            return stamps
         text = without_missing(first.text())
         if chosen.number_format:
             text = pc.replace_substring_regex(text, r"\.0*$", "")
@@ -197,7 +197,7 @@ def _iso(text: pa.Array) -> Stamps | None:
 
 
 def _offsets(zones: pa.Array) -> IntArray:
-    """Seconds east of UTC. An abbreviation such as CST names several zones, and so counts as none."""
+    """Seconds east of UTC. A name such as CST fits several zones, and so counts as none."""
 
     def seconds(zone: str) -> int:
         found = _ZONE.fullmatch(zone.strip().lower())
@@ -257,8 +257,8 @@ def _refuse(
         row = int(faulty.argmax())
         others = "".join(f", with {each.cell(row)[:40]!r}," for each in (more or [])[:2])
         raise InputError(
-            f"{table.about(column, row)}{others} is not a time like the others, or lies outside the "
-            "years 1678 to 2261. Mend or remove the row, or give --time-format or --time-column none."
+            f"{table.about(column, row)}{others} is not a time like the others, from 1678 to "
+            "2261. Mend or remove the row, or give --time-format or --time-column none."
         )
 
 
