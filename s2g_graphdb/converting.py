@@ -82,7 +82,7 @@ def _floats(data: Any) -> FloatArray:
         if isinstance(data, pd.Series | pd.Index) and data.dtype != np.float64:
             data = data.to_numpy(dtype=np.float64, na_value=np.nan)
         elif isinstance(data, np.ma.MaskedArray):
-            data = data.astype(np.float64).filled(np.nan)
+            data = np.ma.filled(data.astype(np.float64), np.nan)
         return without_infinities(np.asarray(data, dtype=np.float64))
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} are not all numbers ({error}). Pass numbers.") from None

@@ -115,16 +115,13 @@ def _split(
 
 def _refuse_long_table(table: Table, whole: Recording, choice: Choice) -> None:
     """Several series in one table would be taken for one that leaps between them."""
-    assert whole.times is not None and choice.times is not None
+    assert whole.times is not None
     rows = np.flatnonzero(~np.isnat(whole.times[:_GLANCE]))
     distinct, moments = np.unique(whole.times[rows], return_inverse=True)
     if 4 * len(distinct) > 3 * len(rows):
         return
     for column in table.columns:
-        if (
-            column.name in (*choice.values, *choice.times.names)
-            or kind_of_column(column) is Kind.TIME
-        ):
+        if column.name in choice.used or kind_of_column(column) is Kind.TIME:
             continue
         cells = column.text().take(rows)
         ids = cells.fill_null("").dictionary_encode()

@@ -4,8 +4,10 @@ import re
 import unicodedata
 from enum import Enum
 
-MISSING = ("", "na", "n/a", "nan", "-nan", "+nan", "nat", "null", "none", "#n/a", "#na", "<na>")
-MISSING += tuple(sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞"))
+MISSING = (
+    *("", "na", "n/a", "nan", "-nan", "+nan", "nat", "null", "none", "#n/a", "#na", "<na>"),
+    *(sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")),
+)
 
 SHEET_ERROR = r"#[A-Z/0]+[!?]"
 MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
@@ -58,7 +60,7 @@ VALUE_KINDS = (Kind.NUMBER, Kind.TIME, Kind.CLOCK)
 def kind_of(cell: str) -> Kind:
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("–", "-")
-    cell = cell.strip(' \t"\u200b\ufeff').lower()
+    cell = cell.strip(" \t\"'\u200b\ufeff").lower()
     if cell in MISSING:
         return Kind.MISSING
     if len(cell) > _LONGEST:

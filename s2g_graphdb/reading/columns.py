@@ -1,5 +1,6 @@
 """Which columns of a table hold the signal, the times and the ids."""
 
+import math
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -34,7 +35,7 @@ _DATE_PARTS = (
 )
 _GLANCE = 100_000
 _MOSTLY = 0.9
-_COUNTER = "a row counter"
+_COUNTER, _BINARY, _CONSTANT = "a row counter", "0/1 labels", "constant"
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,15 @@ class Choice:
     passed_over: dict[str, str]
     by_content: bool
 
+    @property
+    def used(self) -> tuple[str, ...]:
+        """The columns of values and of times."""
+        return (*self.values, *(self.times.names if self.times else ()))
+
     def described(self) -> str:
         text = f"values from {listed(self.values)}"
         text += f"; times from {listed(self.times.names)}" if self.times else ""
-        reasons = listed(f"{name} ({why})" for name, why in self.passed_over.items())
+        reasons = listed(self.passed_over, self.passed_over)
         return text + (f"; not used: {reasons}" if reasons else "")
 
 
@@ -69,8 +75,8 @@ def unneeded(first_rows: Table, options: Options) -> set[str]:
     """The columns of numbers that --column leaves out, and that therefore need not be kept."""
     if not options.columns or not len(first_rows):
         return set()
-    choice = choose(first_rows, options, Numbers(options.decimal))
-    used = {*choice.values, *(choice.times.names if choice.times else ()), choice.series}
+    choice = choose(first_rows, options, Numbers(options.decimal, math.inf))
+    used = {*choice.used, choice.series}
     return {
         column.name
         for column in first_rows.columns
@@ -156,6 +162,10 @@ class _Chooser:
                 )
             self._take(column)
         times = None if options.untimed else self._times(has_values=bool(values))
+        if times is None:
+            self._by_content |= any(
+                names.hints_at_time(c.name) for c in self._of_kind(Kind.MISSING)
+            )
         values = values or self._signals(known)
         channels = tuple(column.name for column in values)
         if known and values == known:
@@ -166,7 +176,7 @@ class _Chooser:
             tuple(column.name for column in values),
             channels,
             times,
-            series and series.name,
+            None if series is None else series.name,
             self._passed_over,
             self._by_content,
         )
@@ -229,7 +239,7 @@ class _Chooser:
         if kind is Kind.NUMBER:
             number_format = self._number_format(column)
         if (kind is Kind.NUMBER and number_format is None) or (kind is Kind.CLOCK and not pattern):
-            self._passed_over[column.name] = "times without a date"
+            self._passed_over[column.name] = "no dates; --time-format makes times of it"
             return None
         clocks = self._of_kind(Kind.CLOCK)
         daily = number_format == "%Y%m%d" or (kind is not Kind.NUMBER and _has_only_days(column))
@@ -272,8 +282,13 @@ class _Chooser:
     def _signals(self, known: list[Column]) -> list[Column]:
         table, options = self._table, self._options
         numeric = self._of_kind(Kind.NUMBER)
+        empty = self._of_kind(Kind.MISSING)
         if not numeric:
+            # A stream may begin with missing values.
+            if signals := [column for column in empty if self._is_signal(column)]:
+                return [self._take(signals[0])]
             raise self._no_signal()
+        self._by_content |= bool(empty)
         for judge in (self._by_name, self._by_values):
             left = [column for column in numeric if column.name not in self._passed_over]
             for column in left:
@@ -285,19 +300,33 @@ class _Chooser:
         if len(candidates) > 1 and not options.all_columns:
             varied = [column for column in candidates if not _is_constant(self._glance(column))]
             if len(varied) == 1:
-                self._passed_over |= {c.name: "constant" for c in candidates if c not in varied}
+                self._passed_over |= {c.name: _CONSTANT for c in candidates if c not in varied}
                 self._by_content, candidates = True, varied
         if not candidates:
             raise self._no_signal()
+        in_doubt = self._may_be_one_column()
         if len(candidates) > 1 and not options.all_columns:
-            maybe_one = table.delimiter == "," and table.width == 2 and not candidates[0].named
-            hint = " If each line is one number, add --decimal ," if maybe_one else ""
+            hint = " If each line is one number, add --decimal ," if in_doubt else ""
             raise several(table.label, [column.name for column in candidates], hint=hint)
+        if in_doubt and self._passed_over.get("0") in (_BINARY, _CONSTANT):
+            raise UnsettledError(
+                f"{table.label} may have two columns, or one with decimal commas. "
+                "Add --column 1 or --decimal ,"
+            )
         for column in numeric:
             if self._passed_over.get(column.name) == _COUNTER:
                 # A word here, such as Total, marks a row that is no point.
                 self._numbers.of(table, column)
         return [self._take(column) for column in candidates]
+
+    def _may_be_one_column(self) -> bool:
+        """Whether the lines are bare pairs of whole numbers, as 0,25 is."""
+        columns = self._table.columns
+        bare = self._table.delimiter == "," and len(columns) == 2 and not columns[1].named
+        cells = (str(cell) for column in columns for cell in column.sample())
+        return (
+            bare and not self._options.delimiter and all(c.lstrip("-").isdecimal() for c in cells)
+        )
 
     def _is_signal(self, column: Column) -> bool:
         """Whether the column is a signal whatever values it has."""
@@ -325,7 +354,7 @@ class _Chooser:
     def _by_values(self, column: Column, alone: bool) -> str | None:
         values, why = self._glance(column), None
         if _is_binary(values):
-            why = None if alone and _is_constant(values) else "0/1 labels"
+            why = None if alone and _is_constant(values) else _BINARY
         elif _counts(values[:_GLANCE], may_restart=not alone):
             why = _COUNTER
         elif not alone and (self._runs_as_time(column) or _is_elapsed(column, values)):
@@ -336,14 +365,12 @@ class _Chooser:
     def _no_signal(self) -> InputError:
         table = self._table
         words = {Kind.WORD: "text", Kind.MISSING: "empty", Kind.NUMBER: "times"}
-        what = [
-            f"{c.name} ({self._passed_over.get(c.name) or words.get(self._kinds[c], 'times')})"
-            for c in table.columns
-        ]
+        what = {c.name: words.get(self._kinds[c], "times") for c in table.columns}
+        what |= self._passed_over
         texts = self._of_kind(Kind.WORD)
         example = f", with cells such as {quoted(str(texts[-1].sample()[0]))}" if texts else ""
         return UnsettledError(
-            f"{table.label} has no column of measured numbers, only {listed(what)}{example}. "
+            f"{table.label} has no column of measured numbers, only {listed(what, what)}{example}. "
             "Check the file, or name the column with --column."
         )
 
@@ -364,7 +391,7 @@ def _steps(values: FloatArray) -> FloatArray:
 def _runs_one_way(values: FloatArray) -> bool:
     steps = _steps(values)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(up + down) and max(up, down) >= _MOSTLY * (up + down)
+    return bool(up + down and max(up, down) >= _MOSTLY * (up + down))
 
 
 def _counts(values: FloatArray, may_restart: bool) -> bool:

@@ -41,7 +41,8 @@ def likely_orders(readings: dict[str | None, TimeArray], dates: list[str]) -> li
     orders = [order for order in readings if faults[order] == min(faults.values())]
     if YEAR_FIRST in orders and len(orders) > 1 and faults[YEAR_FIRST] < len(dates):
         # Read the wrong way round, successive days turn into successive years.
-        spans = {order: np.ptp(readings[order][~np.isnat(readings[order])]) for order in orders}
+        known = {order: readings[order][~np.isnat(readings[order])] for order in orders}
+        spans = {order: int(np.ptp(days.view(np.int64))) for order, days in known.items()}
         if all(10 * spans[YEAR_FIRST] < spans[order] for order in orders[:-1]):
             return [YEAR_FIRST]
     if len(orders) > 1:

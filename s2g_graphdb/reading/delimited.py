@@ -252,14 +252,15 @@ class DelimitedRows:
         line = _single_spaced(line) if self._layout.delimiter == WHITESPACE else line
         line = line.rstrip(b" \n" + mark) + mark
         self._options.check_points(line.count(mark), self._label)
-        self._line, start, parts = 1, 0, []
+        self._line, parts = 1, []
+        start = line.index(mark) + 1 if self._layout.names else 0
         while start < len(line):
             end = line.find(mark, start + MEGABYTE) + 1 or len(line)
             part = re.sub(rb"\n *(?=\n)", b'\n""', b"\n" + line[start:end].replace(mark, b"\n"))
             parts.append(self._table(part[1:]))
             start = end
-        for part in parts[1:]:
-            parts[0].extend(part)
+        for later in parts[1:]:
+            parts[0].extend(later)
         parts[0].place_word = f"line {self._layout.skipped + 1}, value"
         return parts[0]
 

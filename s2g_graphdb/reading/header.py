@@ -1,9 +1,11 @@
 """Where the data starts among the first rows of a table, and which row names the columns."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from itertools import pairwise
 
+from s2g_graphdb.errors import S2GWarning
 from s2g_graphdb.reading import names
 from s2g_graphdb.reading.cells import SHEET_ERROR, VALUE_KINDS, Kind, kind_of, usual_kind
 
@@ -43,7 +45,8 @@ def find_head(rows: list[Row], has_header: bool | None) -> Head | None:
         return Head(start + 1, start, kinds)
 
     above = [index for index in filled if index < start]
-    if width == 1:
+    # Other columns may be empty so far, but their names and delimiters show them.
+    if width == 1 and not (above and width_of(rows[above[-1]]) > 1 and len(rows[start]) > 1):
         return Head(*_single_column(rows, above, start), kinds)
     # A faulty first row must be reported, not skipped as a title.
     faulty: list[int] = []
@@ -57,6 +60,17 @@ def find_head(rows: list[Row], has_header: bool | None) -> Head | None:
     if above:
         return Head(faulty[0] if faulty else start, None, kinds)
     return Head(_first_cells(rows), None, kinds)
+
+
+def warn_of_first_zero(data: list[Row], label: str) -> None:
+    """In a single column with no header, a 0 above nothing but fractions may be one."""
+    if len(data) > 2 * _BODY_ROWS and data[0] == ["0"] and all("." in row[0] for row in data[1:]):
+        warnings.warn(
+            f"{label}: the first 0 is taken as a value. "
+            "If it is the name that pandas gave the column, add --header.",
+            S2GWarning,
+            stacklevel=2,
+        )
 
 
 def _holds_number(cell: str) -> bool:
@@ -94,7 +108,7 @@ def _is_data(row: Row, kinds: list[Kind], least: int) -> bool:
         return False
     if any(cell in VALUE_KINDS and cell is kind for cell, kind in pairs):
         return True
-    return all(cell is Kind.MISSING for cell, _ in pairs) or any(
+    return all(kind_of(cell) is Kind.MISSING for cell in row) or any(
         cell is Kind.MISSING and kind in VALUE_KINDS and text.strip()
         for (cell, kind), text in zip(pairs, row, strict=False)
     )
@@ -173,6 +187,8 @@ def _single_column(rows: list[Row], above: list[int], start: int) -> tuple[int, 
         block, key=lambda at: (names.is_value(rows[at][0]), not names.is_unit(rows[at][0]))
     )
     name, below = rows[header][0].strip(), above[-1] + 1
+    if re.search(r"^(?:%|//)\s|[:=,;]\s|[,;].*\d", name) and not re.search(r"[\[(]", name):
+        return start, None
     if not width_of(rows[below]):
         # An empty cell below a name is a missing value, but below a title it only sets that apart.
         is_phrase = " " in name and (not rows[below] or re.fullmatch(r"[A-Z][^\[(]*", name))

@@ -3,16 +3,15 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from s2g_graphdb.errors import InputError, S2GWarning
+from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading import names
 from s2g_graphdb.reading.cells import SHEET_ERROR, VALUE_KINDS, Kind, kind_of
-from s2g_graphdb.reading.header import HEAD_ROWS, Head, Row, find_head, width_of
+from s2g_graphdb.reading.header import HEAD_ROWS, Head, Row, find_head, warn_of_first_zero, width_of
 from s2g_graphdb.reading.options import WHITESPACE, Options
 from s2g_graphdb.reading.table import UnsettledError, quoted
 
@@ -64,7 +63,7 @@ def find_layout(text: bytes, label: str, options: Options, complete: bool) -> La
             if (
                 not layout.doubtful
                 and layout.skipped < len(lines) - _SHORT_HEAD // 2
-                and (layout.names or layout.width == 1)
+                and (layout.names or layout.delimiter == ONE_COLUMN)
             ):
                 return layout
         lines, complete = _first_lines(text, options.skip_rows, HEAD_ROWS), False
@@ -103,7 +102,7 @@ def _layout_of(lines: list[str], label: str, options: Options, complete: bool) -
         width = max(width, *map(width_of, data))
     guessed = options.header is None
     if guessed and width == 1 and header is None:
-        _warn_of_first_zero(data, label)
+        warn_of_first_zero(data, label)
     first = [cell.strip() for cell in data[0][:2]] if data else []
     doubtful = Kind.WORD in head.kinds or first in (["", "0"], ["0", "1"])
     doubtful &= guessed and (header is None or (width == 2 and head.kinds[0] is Kind.WORD))
@@ -126,9 +125,9 @@ def _first_lines(text: bytes, skip: int, count: int) -> list[str]:
     """The lines of the head. Those to skip are left empty, so that the rest keep their places."""
     lines = list(islice(io.BytesIO(text), skip + count))
     head, size = [""] * min(skip, len(lines)), 0
-    for line in lines[skip:]:
-        head.append(line[:-1].decode())
-        size += len(line)
+    for raw in lines[skip:]:
+        head.append(raw[:-1].decode())
+        size += len(raw)
         if size > _LONGEST_HEAD and len(head) > skip + 3:
             break
     # A quoted cell may hold line breaks, as a wrapped cell of a spreadsheet does.
@@ -217,7 +216,9 @@ def _one_line(lines: list[str], delimiter: str, options: Options) -> Layout | No
         row = split(_cropped(lines[index]), delimiter)
         if 2 * width_of(row) >= len(cells) or any(kind_of(cell) is Kind.NUMBER for cell in row[:1]):
             return None
-    return Layout(delimiter, last, 1, one_line=True)
+    name = cells[0].strip()
+    named = kinds[0] is Kind.WORD and not re.search(r"\d[.,]\d|^#", name)
+    return Layout(delimiter, last, 1, [name] if named else None, one_line=True)
 
 
 def _fitted(line: str, rows: list[Row], head: Head, delimiter: str, label: str) -> Row | None:
@@ -261,16 +262,6 @@ def _commented_header(above: list[str], delimiter: str, width: int) -> Row | Non
         return None
     row = split(above[-1].lstrip("# \t"), WHITESPACE if width == 1 else delimiter)
     return row if len(row) == width and all(kind_of(cell) is Kind.WORD for cell in row) else None
-
-
-def _warn_of_first_zero(data: list[Row], label: str) -> None:
-    if len(data) > _SHORT_HEAD // 2 and data[0] == ["0"] and all("." in row[0] for row in data[1:]):
-        warnings.warn(
-            f"{label}: the first 0 is taken as a value. "
-            "If it is the name that pandas gave the column, add --header.",
-            S2GWarning,
-            stacklevel=2,
-        )
 
 
 def _no_values(label: str, lines: list[str]) -> InputError:

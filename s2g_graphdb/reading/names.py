@@ -75,7 +75,7 @@ def is_value(name: str) -> bool:
 
 
 def is_unit(name: str) -> bool:
-    return bool(_UNIT.fullmatch(name.strip()))
+    return bool(_UNIT.fullmatch(name.strip(" '")))
 
 
 def _words(name: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Columns of numbers, however they are spelled."""
 
+import warnings
 from contextlib import suppress
 
 import numpy as np
@@ -7,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.errors import InputError
+from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import MISSING, number_pattern
 from s2g_graphdb.reading.table import Column, SpellingError, Table, flags, is_text, trimmed
 
@@ -17,9 +18,13 @@ _FEWEST_GROUPED = 8
 
 
 class Numbers:
-    """Reads the columns of one file, and remembers the decimal mark that each has shown."""
+    """Reads the columns of one file, and remembers the decimal mark that each has shown.
 
-    def __init__(self, decimal: str | None) -> None:
+    With fewer rows than `rows_to_guess`, a mark in doubt is never guessed.
+    """
+
+    def __init__(self, decimal: str | None, rows_to_guess: float = 0) -> None:
+        self.rows_to_guess = rows_to_guess
         self._decimal = decimal
         self._marks: dict[str, str] = {}
         self._read: dict[Column, tuple[FloatArray, int | None]] = {}
@@ -65,21 +70,24 @@ class Numbers:
             if not grouped.any():
                 continue
             # Decimals of a fixed length would not be left off 987 and written on 1.050.
-            bare = flags(pc.match_substring_regex(text, r"^[-+]?\d{3}$")).any()
-            large = flags(pc.match_substring_regex(text, r"^[-+]?\d{4,}$")).any()
-            if bare and not large and grouped.sum() >= _FEWEST_GROUPED:
+            bare = _any_match(text, r"^[-+]?\d{3}$") and not _any_match(text, r"^[-+]?\d{4,}$")
+            if bare and grouped.sum() >= _FEWEST_GROUPED:
                 return other
             if mark == "." and table.delimiter != ";":
                 return mark
             shown = {_proven_mark(each.chunks[:1]) for each in table.columns} - {None}
             if len(shown) == 1:
                 return shown.pop()
-            if not bare and (mark == "." or table.delimiter == ";"):
-                return mark
-            raise SpellingError(
-                f"{table.about(column, int(grouped.argmax()))} may have decimals or thousands. "
-                "Name the decimal mark with --decimal . or --decimal ,"
-            )
+            doubt = f"{table.about(column, int(grouped.argmax()))} may have decimals or thousands."
+            remedy = "Name the decimal mark with --decimal . or --decimal ,"
+            # With a mark in every cell, a wrong guess only scales the series.
+            unmarked = _any_match(text, r"^[-+]?[1-9]\d*$")
+            if unmarked or table.delimiter not in (",", ";") or len(table) < self.rows_to_guess:
+                raise SpellingError(f"{doubt} {remedy}")
+            guess = mark if table.delimiter == ";" else other
+            taken = "decimals" if guess == mark else "thousands"
+            warnings.warn(f"{doubt} It is read with {taken}. {remedy}", S2GWarning, stacklevel=2)
+            return guess
         return None
 
 
@@ -166,6 +174,10 @@ def _plain(text: pa.Array) -> pa.Array:
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[−–]", "-")
     return pc.replace_substring_regex(text, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")
+
+
+def _any_match(text: pa.Array, pattern: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(text, pattern), min_count=0).as_py())
 
 
 def _matches(text: pa.Array, mark: str) -> np.ndarray:

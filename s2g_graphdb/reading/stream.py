@@ -1,6 +1,7 @@
 """Rows of text, given out as they come."""
 
 import logging
+import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from s2g_graphdb.arrays import TimeArray
 from s2g_graphdb.clock import steps_of
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.assembly import empty_rows, recording_of, rows_of
@@ -50,15 +52,14 @@ def read_stream(
     if settled.series_column is not None:
         raise InputError("A stream holds one series. Leave out --series-column.")
     with opened(source) as raw:
-        order = _Order(raw.label)
+        stamps = _Stamps(raw.label)
         files = generations(raw.file, raw.path) if follow and raw.path else [arriving(raw.file)]
         reader = None
         for blocks in files:
             reader = _Reader(raw.label, settled, reader)
             with suppress(ReplacedError):
                 for piece in reader.pieces(_text(raw, blocks, settled)):
-                    order.check(piece)
-                    yield replace(piece, name=raw.name)
+                    yield replace(stamps.checked(piece), name=raw.name)
 
 
 def _text(source: Source, blocks: Iterator[bytes], options: Options) -> Iterator[bytes]:
@@ -110,6 +111,7 @@ class _Reader:
             # Every try reads all that is held, so tries thin out as that grows.
             if held is None or not (last or len(held) > tried + tried // 8):
                 continue
+            self._numbers.rows_to_guess = 0 if last else _ROWS_TO_REFUSE
             try:
                 piece = self._piece(held)
             except SpellingError as doubt:
@@ -144,8 +146,8 @@ class _Reader:
             if not (count := len(table)):
                 return None
             choice = self._earlier
-            if choice is None or not set(choice.values) <= {each.name for each in table.columns}:
-                choice = choose(table, options, Numbers(options.decimal))
+            if choice is None or not set(choice.used) <= {each.name for each in table.columns}:
+                choice = choose(table, options, Numbers(options.decimal, math.inf))
                 doubtful |= choice.by_content
         except UnsettledError:
             if (
@@ -166,7 +168,7 @@ class _Reader:
         choice = self._choice
         assert choice is not None
         present = {column.name for column in table.columns}
-        for name in (*choice.values, *(choice.times.names if choice.times else ())):
+        for name in choice.used:
             if name not in present:
                 table.columns.append(Column(name, [pa.nulls(len(table), pa.string())], table.width))
         self._numbers.forget_values()
@@ -191,19 +193,33 @@ class _Reader:
         self._warned = True
 
 
-class _Order:
+class _Stamps:
     """Watches the stamps of a stream, which cannot be turned round or counted beforehand."""
 
     def __init__(self, label: str) -> None:
         self._label = label
         self._last = np.array([], "datetime64[ns]")
         self._forward = self._backward = 0
+        self._zoned: bool | None = None
 
-    def check(self, piece: Recording) -> None:
+    def checked(self, piece: Recording) -> Recording:
         if piece.times is None:
-            return
-        steps = steps_of(np.concatenate([self._last, piece.times]))
-        self._last, before = piece.times[-1:].copy(), self._backward
+            return piece
+        if np.isnat(piece.times[0]) and np.isnat(piece.times).all():
+            offsets = np.zeros(len(piece), np.int64) if self._zoned else None
+            return replace(piece, utc_offsets=offsets)
+        if self._zoned not in (None, zoned := piece.utc_offsets is not None):
+            raise InputError(
+                f"Only some times of {self._label} have a zone. "
+                "Give all or none of them one, or add --time-column none."
+            )
+        self._zoned = zoned
+        self._check_direction(piece.times)
+        return piece
+
+    def _check_direction(self, times: TimeArray) -> None:
+        steps = steps_of(np.concatenate([self._last, times]))
+        self._last, before = times[-1:].copy(), self._backward
         self._forward += int(np.count_nonzero(steps > 0))
         self._backward += int(np.count_nonzero(steps < 0))
         if self._backward > self._forward + _ROWS_TO_TRUST:

@@ -1,6 +1,6 @@
 """The cells of a file, whatever its format, before anything is made of them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -124,16 +124,18 @@ class Table:
 
 def columns_of(names: Sequence[str] | None, arrays: list[pa.Array]) -> list[Column]:
     """Columns with distinct names. One that has none is called by its place, from 0."""
+    given = [_tidy_name(name) for name in names] if names else [""] * len(arrays)
     columns: dict[str, Column] = {}
-    for position, array in enumerate(arrays):
-        given = " ".join(names[position].split()) if names else ""
-        name = base = given or str(position)
+    # Named ones go first, so that an unnamed index cannot take the name of a column called 0.
+    for at in sorted(range(len(arrays)), key=lambda at: not given[at]):
+        name = base = given[at] or str(at)
         copy = 0
         while name in columns:
             name = f"{base}.{(copy := copy + 1)}"
+        array = arrays[at]
         chunks = array.chunks if isinstance(array, pa.ChunkedArray) else [array]
-        columns[name] = Column(name, chunks or [pa.nulls(0, array.type)], position, bool(given))
-    return list(columns.values())
+        columns[name] = Column(name, chunks or [pa.nulls(0, array.type)], at, bool(given[at]))
+    return sorted(columns.values(), key=lambda column: column.position)
 
 
 def is_text(chunk: pa.Array) -> bool:
@@ -141,7 +143,7 @@ def is_text(chunk: pa.Array) -> bool:
 
 
 def trimmed(text: pa.Array) -> pa.Array:
-    return pc.utf8_trim(text, ' \t"\u00a0\u202f\u200b\ufeff')
+    return pc.utf8_trim(text, " \t\"'\u00a0\u202f\u200b\ufeff")
 
 
 def flags(mask: pa.Array) -> BoolArray:
@@ -153,10 +155,15 @@ def quoted(text: str) -> str:
     return repr(_shortened(text))
 
 
-def listed(names: Iterable[str]) -> str:
-    names = [_shortened(name) for name in names]
+def listed(names: Iterable[str], remarks: Mapping[str, str] | None = None) -> str:
+    names = [_shortened(name) + (f" ({remarks[name]})" if remarks else "") for name in names]
     more = f" and {len(names) - _LONGEST_LIST:,} more" if len(names) > _LONGEST_LIST else ""
     return ", ".join(names[:_LONGEST_LIST]) + more
+
+
+def _tidy_name(name: str) -> str:
+    name = " ".join(name.split())
+    return name[1:-1] if len(name) > 2 and name[0] == name[-1] == "'" else name
 
 
 def _shortened(text: str) -> str:

@@ -1,7 +1,8 @@
 """A whole text file, read block by block into one table."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from itertools import chain
 
 from s2g_graphdb import progress
@@ -25,8 +26,12 @@ _WORTH_A_BAR = 64 * MEGABYTE
 
 
 def read_text(source: Source, options: Options) -> Table:
-    label = source.label
-    blocks = whole_lines(_watched(source, options), label, options)
+    # Closing it takes the progress bar away before any error is shown.
+    with closing(_watched(source, options)) as blocks:
+        return _table_of(whole_lines(blocks, source.label, options), source.label, options)
+
+
+def _table_of(blocks: Iterator[bytes], label: str, options: Options) -> Table:
     head, complete = _head(blocks, options)
     if json_rows.is_json(head) and json_rows.is_document(head):
         parts, size = [], 0
@@ -73,7 +78,7 @@ def _head(blocks: Iterator[bytes], options: Options) -> tuple[bytes, bool]:
     return head, True
 
 
-def _watched(source: Source, options: Options) -> Iterator[bytes]:
+def _watched(source: Source, options: Options) -> Generator[bytes, None, None]:
     size = source.path.stat().st_size if source.path else 0
     if size < _WORTH_A_BAR:
         yield from source.blocks(options)

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading.columns import index_of
-from s2g_graphdb.reading.header import HEAD_ROWS, Head, find_head, width_of
+from s2g_graphdb.reading.header import HEAD_ROWS, Head, find_head, warn_of_first_zero, width_of
 from s2g_graphdb.reading.options import MEGABYTE, Options
 from s2g_graphdb.reading.table import Table, columns_of, listed, quoted
 
@@ -21,6 +21,7 @@ Rows = list[list[Any]]
 
 # A sheet is loaded as a full grid, at this many times the memory of a value for each cell.
 _CELL_COST = 4
+_GLANCE = 48
 
 
 def read_workbook(file: IO[bytes], label: str, options: Options) -> Table:
@@ -39,6 +40,8 @@ def read_workbook(file: IO[bytes], label: str, options: Options) -> Table:
     found = {}
     for name in names:
         rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)[options.skip_rows :]
+        if len(rows) == 1:
+            rows = [[cell] for cell in rows[0]]
         cells = [[_text(cell) for cell in row] for row in rows[:HEAD_ROWS]]
         cells = [row if width_of(row) else [] for row in cells]
         head = find_head(cells, options.header)
@@ -69,6 +72,8 @@ def _table(rows: Rows, head: Head, label: str, options: Options) -> Table:
         if (header and header[at]) or cells.count("") < len(cells)
     ]
     options.check_columns(len(used), label)
+    if len(used) == 1 and header is None and options.header is None:
+        warn_of_first_zero([[_text(cell)] for cell in columns[used[0]][:_GLANCE]], label)
     arrays = [_array(columns[at]) for at in used]
     places = np.arange(head.start, len(rows)) + options.skip_rows + 1
     return Table(label, columns_of(header and [header[at] for at in used], arrays), [places], "row")

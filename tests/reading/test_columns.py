@@ -59,6 +59,7 @@ def test_saved_indexes_are_passed_over(read, text):
 
 def test_the_header_of_an_unnamed_frame_is_no_row(read):
     assert_array_equal(read(csv({0: FLOW, 1: HEAT}), column=1).values, HEAT)
+    assert_array_equal(read(pd.Series(FLOW).to_csv(), column="0").values, FLOW)
 
 
 @pytest.mark.parametrize("name", ["response_time", "T", "Time to first byte"])

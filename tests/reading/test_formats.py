@@ -89,6 +89,11 @@ def test_sheets(tmp_path):
         read_series(path, sheet="South")
 
 
+def test_a_sheet_of_one_row(tmp_path):
+    pd.DataFrame([HEAT]).to_excel(tmp_path / "row.xlsx", index=False, header=False)
+    assert_array_equal(read_series(tmp_path / "row.xlsx").values, HEAT)
+
+
 def test_json_lines_with_zones_nesting_and_gaps(read):
     rows = [
         {"at": f"{time.isoformat()}+02:00", "pump": {"flow": flow}}

@@ -107,6 +107,11 @@ def test_dates_in_doubt_hold_rows_back_with_a_warning():
     assert len(next(read_stream(Chopped(TEXTS["european"], 9), follow=False, dayfirst=True))) == 1
 
 
+def test_a_stream_may_begin_with_missing_values():
+    pieces = read_stream(Chopped(b"NaN\n" * 100 + b"1.5\n", 4), follow=False)
+    assert_array_equal(np.concatenate([each.values for each in pieces]), [np.nan] * 100 + [1.5])
+
+
 def test_a_compressed_stream():
     pieces = read_stream(Chopped(gzip.compress(CSV.encode()), 100), follow=False)
     assert_array_equal(np.concatenate([piece.values for piece in pieces]), FLOW)
@@ -120,8 +125,9 @@ def test_a_compressed_stream():
         (FRAME[::-1].to_csv(index=False).encode(), "newest first"),
         (FRAME.assign(heat=FLOW + 2).to_csv(index=False).encode(), "2 numeric columns"),
         (FRAME.to_parquet(), "a stream is text"),
+        (TEXTS["zoned"] + CSV.partition("\n")[2].encode(), "(?i)only some"),
     ],
-    ids=["text", "backward", "two sensors", "binary"],
+    ids=["text", "backward", "two sensors", "binary", "zones"],
 )
 def test_faults_of_a_stream_are_named(content, message):
     with pytest.raises(InputError, match=message):

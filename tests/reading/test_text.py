@@ -46,6 +46,8 @@ SAVED_AGAIN = {
     "padding": each_line(lambda line: f"  {line.replace(',', ' , ')} "),
     "quotes": each_line(lambda line: '"' + line.replace(",", '","') + '"'),
     "padded quotes": each_line(lambda line: '"' + line.replace(",", '", "') + '"'),
+    "single quotes": each_line(lambda line: "'" + line.replace(",", "','") + "'"),
+    "details": lambda text: "% Pump\nSamples: 80\n" + text,
     "trailing commas": each_line(lambda line: line + ","),
     "trailing semicolons": each_line(lambda line: line.replace(",", ";") + ";;"),
     "empty row": inserted(""),
@@ -120,7 +122,9 @@ def test_all_values_on_one_line(read, mark):
     assert_array_equal(read(mark.join(map(str, VALUES))).values, VALUES)
 
 
-def test_gaps_and_faults_on_one_line(read):
+def test_names_gaps_and_faults_on_one_line(read):
+    named = read("flow,4,2,7,1")
+    assert (named.channels, named.values.tolist()) == (("flow",), [4, 2, 7, 1])
     assert_array_equal(read("1,2,,4,NA,6,7\n").values, [1, 2, NAN, 4, NAN, 6, 7])
     with pytest.raises(InputError, match="line 1, value 3: 'x'"):
         read("1,2,x,4,5,6\n")
@@ -162,11 +166,30 @@ def test_three_digits_after_every_comma_need_an_option(read):
     assert_array_equal(read(text, decimal=".").values, [1250, 2500, 1125])
 
 
+@pytest.mark.parametrize(
+    ("row", "first"), [('{},"{},250"', 1_250), ("{};{},250", 1.25), ("{};{}.250", 1.25)]
+)
+def test_a_guess_that_can_only_change_the_scale_is_a_warning(read, row, first):
+    text = "\n".join(row.format(time, at % 7 + 1) for at, time in enumerate(TIMES))
+    with pytest.warns(S2GWarning, match="decimals or thousands.*--decimal"):
+        assert read(text).values[0] == first
+
+
+def test_a_column_may_be_empty_for_long_at_first(read):
+    values = np.r_[np.full(600, NAN), VALUES]
+    assert_array_equal(read(pd.Series(values, name="flow").to_csv()).values, values)
+    times = pd.date_range("2024", periods=180)
+    text = pd.Series(values[500:], times).to_csv(header=False)
+    assert_array_equal(read(text).values, values[500:])
+
+
 def test_bare_pairs_may_be_two_columns_or_decimal_commas(read):
     text = "7,25\n3,5\n9,75\n4,5\n"
     with pytest.raises(InputError, match=r"2 numeric columns.*--decimal ,"):
         read(text)
     assert_array_equal(read(text, decimal=",").values, [7.25, 3.5, 9.75, 4.5])
+    with pytest.raises(InputError, match="two columns, or one with decimal commas"):
+        read("0,25\n0,5\n0,75\n0,125\n")
     assert_array_equal(read("1,25\n2,5\n3,75\n4,5\n").values, [25, 5, 75, 5])
 
 
