@@ -43,7 +43,7 @@ def recordings_of(table: Table, name: str | None, options: Options) -> list[Reco
         recordings = _split(table, by_name[choice.series], whole, kept)
     else:
         recordings = [replace(whole if kept is None else rows_of(whole, kept), name=name)]
-    if table.width > 1:
+    if table.width > 1 or table.columns[0].named:
         logger.info("%s: %s.", table.label, choice.described())
     recordings = [oldest_first(recording) for recording in recordings]
     faults: Counter[str] = Counter()

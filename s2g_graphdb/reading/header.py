@@ -73,9 +73,14 @@ def warn_of_first_zero(data: list[Row], label: str) -> None:
         )
 
 
-def _holds_number(cell: str) -> bool:
+def _holds_number(cell: str, below: list[Row]) -> bool:
     """Whether a word is more likely a spoiled value than a name, as `about 0.25` is."""
-    return bool(re.search(r"(?<![\w.])\d+[.,]\d\d+(?![\d.])", cell))
+    if re.search(r"(?<![\w.])\d+[.,]\d\d+(?![\d.])", cell):
+        return True
+    # A whole number may be that of a sensor, unless it is like the values that follow.
+    whole = re.search(r"(?<![\w.])\d{3,18}(?![\w.])", cell)
+    values = [int(row[0]) for row in below if row and re.fullmatch(r" *\d{1,18} *", row[0])]
+    return bool(whole and values and 0.9 * min(values) <= int(whole[0]) <= 1.1 * max(values))
 
 
 def width_of(row: Row) -> int:
@@ -177,7 +182,9 @@ def _single_column(rows: list[Row], above: list[int], start: int) -> tuple[int, 
     """The first row and the header, where the number of cells cannot tell a name from a title."""
     while above and above[-1] == start - 1:
         cell = rows[above[-1]][0].strip()
-        if not (re.fullmatch(SHEET_ERROR, cell) or _holds_number(cell)):
+        if not (
+            re.fullmatch(SHEET_ERROR, cell) or _holds_number(cell, rows[start : start + _BODY_ROWS])
+        ):
             break
         start = above.pop()
     if not above:

@@ -16,16 +16,17 @@ from s2g_graphdb.reading.options import MEGABYTE, Options
 from s2g_graphdb.reading.table import Table, columns_of, quoted
 
 _OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"]|(?:[-+.\deE]+|null|NaN)\s*[,\]]))')
+_NO_ROWS = re.compile(rb"(?:\s+|(?://|#|```).*)*+")
 _FEWEST_FOR_ARROW = 16
 
 
 def is_json(text: bytes) -> bool:
-    return bool(_OPENING.match(text))
+    return bool(_OPENING.match(text, _start(text)))
 
 
 def is_document(text: bytes) -> bool:
     """Whether JSON that begins so is one array or object, and not one row a line."""
-    first, _, rest = text.lstrip().partition(b"\n")
+    first, _, rest = text[_start(text) :].partition(b"\n")
     if not first.rstrip().endswith((b"]", b"}")):
         return True
     return not rest.strip() and (first.startswith(b"[") or bool(re.search(rb":\s*\[", first)))
@@ -57,7 +58,11 @@ class JsonRows:
         self._line = lines.stop
         if len(lines) >= _FEWEST_FOR_ARROW and (table := self._by_arrow(text, lines)):
             return table
-        filled = [pair for pair in zip(lines, text.split(b"\n"), strict=False) if pair[1].strip()]
+        filled = [
+            pair
+            for pair in zip(lines, text.split(b"\n"), strict=False)
+            if _start(pair[1]) < len(pair[1])
+        ]
         rows = [_loaded(line, self._label, number) for number, line in filled]
         places = np.array([number for number, _ in filled], np.int64)
         return Table(self._label, columns_of(*_columns(rows, self._label, self._options)), [places])
@@ -88,6 +93,12 @@ class JsonRows:
                 arrays = [plain_array(column) for column in table.columns]
                 return Table(self._label, columns_of(table.column_names, arrays), [lines])
         return None
+
+
+def _start(text: bytes) -> int:
+    """Where the blanks and comments at the start end."""
+    found = _NO_ROWS.match(text)
+    return found.end() if found else 0
 
 
 def _loaded(text: bytes, label: str, line: int | None) -> Any:

@@ -33,7 +33,7 @@ class Numbers:
         """The values, with NaN for what is missing or infinite. Any other text is an error."""
         values, faulty = self._parsed(table, column)
         if faulty is not None:
-            on_top = faulty == 0 and table.delimiter is not None
+            on_top = faulty == 0 and table.delimiter is not None and not column.named
             raise InputError(
                 f"{table.about(column, faulty)} is not a number. Mend it, or leave the cell empty."
                 + (" For a name or a title, add --header or --skip-rows." if on_top else "")

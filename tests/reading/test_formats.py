@@ -108,6 +108,11 @@ def test_json_lines_with_zones_nesting_and_gaps(read):
         assert_array_equal(recording.values, expected)
 
 
+def test_comments_among_json_lines(read):
+    lines = FRAME.to_json(orient="records", lines=True, date_format="iso")
+    assert_array_equal(read(f"```json\n// pump 1\n{lines}\n```\n").values, FLOW)
+
+
 def test_json_arrays(read):
     assert_array_equal(read(json.dumps(FLOW.tolist())).values, FLOW)
     assert_array_equal(read(json.dumps({"flow": FLOW.tolist()})).values, FLOW)

@@ -221,6 +221,7 @@ def test_other_text_is_an_error_with_its_line(read, word, row):
     ("text", "message"),
     [
         ("about 0.25\n" + BARE, "line 1: 'about 0.25'.*--header"),
+        ("about 950\n939\n943\n971\n", "line 1: 'about 950'"),
         ("value\nERR\n" + BARE, "line 2: 'ERR'"),
         (inserted("ERR", 3)(BARE), "line 4: 'ERR'"),
         (TIMED + "Total,12.5\n", "line 82: 'Total'"),
