@@ -5,6 +5,8 @@ const rowsOf = ({ rows: [start, end] }) =>
 
 const hasTimes = (anomaly) => anomaly.times.every(Boolean);
 
+const withoutZone = (time) => time.replace(/[+-]\d\d:\d\d$/, "");
+
 class AnomalyList {
   constructor(report, onPick) {
     this.buttons = new Map();
@@ -31,7 +33,7 @@ class AnomalyList {
 }
 
 function anomalyButton(report, anomaly) {
-  const where = hasTimes(anomaly) ? clock(anomaly.times[0]) : rowsOf(anomaly);
+  const where = hasTimes(anomaly) ? withoutZone(clock(anomaly.times[0])) : rowsOf(anomaly);
   const label = anomaly.labels[0] ?? (anomaly.suggestion && `${anomaly.suggestion.label}?`);
   const channel = report.channels.length > 1 && report.channels[anomaly.channels[0]];
   const about = [label, channel, anomaly.evidence].filter(Boolean);

@@ -24,16 +24,19 @@ class Axis {
     this.extent = [this.at(0), this.at(Math.max(size - 1, 1))];
     this.finest = Infinity;
     for (let knot = 1; knot < this.points.length; knot++) {
-      const pace = this.at(this.points[knot]) - this.at(this.points[knot] - 1);
-      if (pace > 0) this.finest = Math.min(this.finest, pace);
+      this.finest = Math.min(this.finest, this.paceBefore(knot) || Infinity);
     }
+  }
+
+  paceBefore(knot) {
+    const { points, places } = this;
+    return (places[knot] - places[knot - 1]) / (points[knot] - points[knot - 1]);
   }
 
   at(point) {
     const { points, places } = this;
     const next = Math.min(Math.max(firstFrom(points, point), 1), points.length - 1);
-    const pace = (places[next] - places[next - 1]) / (points[next] - points[next - 1]);
-    return places[next - 1] + pace * (point - points[next - 1]);
+    return places[next - 1] + this.paceBefore(next) * (point - points[next - 1]);
   }
 
   /** The places that the points from `start` up to `end` cover. */

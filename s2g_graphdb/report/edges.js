@@ -25,7 +25,8 @@ function splitBy(edges, others) {
 }
 
 function edgeTrace(graph, edges, name, line) {
-  const ends = (places) => edges.flatMap((edge) => [places[edge.source], places[edge.target], null]);
+  const ends = (places) =>
+    edges.flatMap((edge) => [places[edge.source], places[edge.target], null]);
   return { name, x: ends(graph.x), y: ends(graph.y), mode: "lines", line, hoverinfo: "skip" };
 }
 

@@ -19,7 +19,8 @@ function sparkline(values, low = Math.min(...values), high = Math.max(...values)
   const picture = document.createElementNS(space, "svg");
   const line = document.createElementNS(space, "polyline");
   const height = (value) => (high > low ? (high - value) / (high - low) : 0.5);
-  line.setAttribute("points", values.map((value, at) => `${at},${height(value)}`).join(" "));
+  const points = values.map((value, at) => `${at},${height(value)}`);
+  line.setAttribute("points", values.length === 1 ? "0,0.5 1,0.5" : points.join(" "));
   picture.setAttribute("viewBox", `0 0 ${Math.max(values.length - 1, 1)} 1`);
   picture.setAttribute("preserveAspectRatio", "none");
   picture.setAttribute("aria-hidden", "true");
@@ -43,7 +44,8 @@ function brief(number) {
 const percent = (share) => `${Math.floor(share * 1000 + 1e-9) / 10}%`;
 
 /** A time without seconds that are zero. */
-const clock = (time) => time.replace(/( \d\d:\d\d):00(?![.\d])/, "$1").replace(/(\.\d{3})000/, "$1");
+const clock = (time) =>
+  time.replace(/( \d\d:\d\d):00(?![.\d])/, "$1").replace(/(\.\d{3})000/, "$1");
 
 function period([start, end]) {
   const sameDay = start.slice(0, 10) === end.slice(0, 10);

@@ -44,7 +44,9 @@ class GraphView {
   draw() {
     const { graph, report, index } = this;
     const comparing = this.choice.value === BOTH_WALKS;
-    const layers = comparing ? comparisonLayers(graph, report) : thetaLayers(graph, this.thetas[index]);
+    const layers = comparing
+      ? comparisonLayers(graph, report)
+      : thetaLayers(graph, this.thetas[index]);
     const closeUp = comparing ? null : this.picked?.closeUp;
     const hasPath = closeUp?.graph === index;
     const { below = [], above = [] } =
@@ -58,14 +60,16 @@ class GraphView {
     if (above.length) key.push(element("li", "", element("i", "unseen"), "Never seen before"));
     const isEmpty = !graph.x.length;
     byId("graph-key").replaceChildren(...(isEmpty ? [] : key));
-    byId("graph-note").textContent = [!isEmpty && layers.note, this.leftOut()].filter(Boolean).join(" ");
+    byId("graph-note").textContent = [!isEmpty && layers.note, this.leftOut()]
+      .filter(Boolean)
+      .join(" ");
     byId("theta-choice").hidden = comparing || isEmpty;
     byId("pattern").hidden = true;
     this.setSlider();
 
     const hidden = { visible: false };
     const message = { text: "This graph has no patterns.", font: { size: 14 }, showarrow: false };
-    return drawChart(this.box, [...below, ...layers.traces, ...above, patternTrace(graph)], {
+    const layout = {
       margin: { t: 6, r: 0, b: 6, l: 0 },
       hovermode: "closest",
       // The reader's zoom lasts until another graph is chosen.
@@ -73,7 +77,9 @@ class GraphView {
       xaxis: { ...hidden, range: padded(graph.x) },
       yaxis: { ...hidden, range: padded(graph.y) },
       annotations: isEmpty ? [{ ...message, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }] : [],
-    });
+    };
+    const traces = [...below, ...layers.traces, ...above, patternTrace(graph)];
+    return drawChart(this.box, traces, layout, { doubleClick: "autosize" });
   }
 
   leftOut() {
@@ -98,7 +104,11 @@ class GraphView {
     tip.replaceChildren(
       element("b", "", `Pattern ${node}`),
       sparkline(shape, Math.min(...scale), Math.max(...scale)),
-      element("span", "hint", `${counted(graph.visits[node], "visit")}, degree ${graph.degree[node]}`),
+      element(
+        "span",
+        "hint",
+        `${counted(graph.visits[node], "visit")}, degree ${graph.degree[node]}`,
+      ),
     );
     tip.hidden = false;
     const left = bbox.x0 > box.clientWidth / 2 ? bbox.x0 - tip.offsetWidth - 8 : bbox.x1 + 8;
@@ -144,7 +154,10 @@ function graphOptions({ graphs, channels, comparison }) {
     const channel = channels.length > 1 ? `, ${graph.channel}` : "";
     return new Option(window + channel, index);
   });
-  const place = (option) => [channels.indexOf(graphs[option.value].channel), graphs[option.value].window];
+  const place = (option) => [
+    channels.indexOf(graphs[option.value].channel),
+    graphs[option.value].window,
+  ];
   options.sort((one, other) => place(one)[0] - place(other)[0] || place(one)[1] - place(other)[1]);
   const both = new Option(`Both walks, window ${whole(graphs[0].window)}`, BOTH_WALKS);
   return comparison ? [both, ...options] : options;

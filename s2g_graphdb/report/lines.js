@@ -15,7 +15,7 @@ class Line {
     const pixel = (to - from) / pixels;
     const column = (index) => Math.floor((places[index] - from) / pixel);
     const kept = [];
-    for (let index = first; index < end; ) {
+    for (let index = first; index < end;) {
       const start = index;
       if (values[start] === null) {
         index += 1;

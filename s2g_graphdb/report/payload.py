@@ -14,7 +14,7 @@ from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
 from s2g_graphdb.report.graphs import edge_columns, graph_content, path_content
 from s2g_graphdb.report.packing import Json, differences, fitting, packed, rounded
-from s2g_graphdb.report.thinning import Span, kept_points, stride
+from s2g_graphdb.report.thinning import Span, distinct, kept_points, stride
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.timeline import Timeline
 
@@ -137,6 +137,8 @@ class Payload:
                 closer.setdefault(line, []).append((self._surroundings(anomaly), _CLOSE_UP_POINTS))
         lines = [*zip(timeline.channels, timeline.values.T, strict=True), (None, self.scores)]
         most, near = min(room // _POINT_BYTES // len(lines), len(timeline)), 1.0
+        if len(axis.points) > most:
+            most //= 2  # Each drawn point needs its own time as well.
         while True:
             kept = [
                 kept_points(values, most, [(at, int(n * near)) for at, n in closer.get(name, [])])
@@ -162,7 +164,7 @@ class Payload:
 def _axis_content(axis: Axis, kept: list[IntArray], most: int) -> Json:
     """An uneven clock has a knot at every point. Then only the times of drawn points are kept."""
     if len(axis.points) > most:
-        points = np.unique(np.concatenate([axis.points[[0, -1]], *kept]))
+        points = distinct([axis.points[[0, -1]], *kept])
         axis = replace(axis, points=points, places=axis.at(points))
     return {
         "kind": axis.kind,

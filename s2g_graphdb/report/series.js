@@ -45,15 +45,24 @@ class SeriesView {
 
   zoomTo(anomaly) {
     const [start, end] = anomaly.points;
-    const margin = Math.max(2 * (end - start), 3 * anomaly.window, 2 * this.report.graphs[0].window);
+    const margin = Math.max(
+      2 * (end - start),
+      3 * anomaly.window,
+      2 * this.report.graphs[0].window,
+    );
     // A thinned series is whole only in the close-up's span.
-    const span = (this.report.stride > 2 && anomaly.closeUp?.span) || [start - margin, end + margin];
+    const span = (this.report.stride > 2 && anomaly.closeUp?.span) || [
+      start - margin,
+      end + margin,
+    ];
     return this.show(this.report.axis.span(span));
   }
 
   pickNear(place) {
     const reach = (6 * (this.view[1] - this.view[0])) / this.box.clientWidth;
-    const index = this.spans.findIndex(([from, to]) => from - reach <= place && place <= to + reach);
+    const index = this.spans.findIndex(
+      ([from, to]) => from - reach <= place && place <= to + reach,
+    );
     if (index >= 0) this.onPick(this.report.anomalies[index]);
   }
 
@@ -110,6 +119,15 @@ class SeriesView {
       addLane(lane + 2, report.channels[channel], report.lines[channel], "normal", domain);
     });
     addLane(1, "score", report.lines.at(-1), "ink", [0, scoreHeight / height]);
+    if (report.threshold !== null) {
+      const title = laneTitle(`- - threshold ${brief(report.threshold)}`, scoreHeight / height);
+      layout.annotations.push({
+        ...title,
+        x: 1,
+        xanchor: "right",
+        font: { color: colour("anomaly") },
+      });
+    }
     traces.push(this.peaks());
 
     const [atStart, atEnd] = [view[0] <= axis.extent[0], view[1] >= axis.extent[1]];
@@ -135,8 +153,7 @@ class SeriesView {
     const level = this.report.threshold;
     const line = { color: colour("anomaly"), width: 1, dash: "4px,3px" };
     const across = { type: "line", xref: "paper", x0: 0, x1: 1, yref: "y", y0: level, y1: level };
-    const label = { text: "threshold", textposition: "end", font: { color: line.color, size: 10 } };
-    return level === null ? [] : [{ ...across, line, label }];
+    return level === null ? [] : [{ ...across, line }];
   }
 
   peaks() {

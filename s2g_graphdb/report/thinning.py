@@ -30,6 +30,11 @@ def kept_points(values: FloatArray, most: int, closer: Iterable[tuple[Span, int]
         near = values[start:end]
         step = stride(len(near), count)
         parts += [start + _extremes(near, step), start + _holes(near, step)]
+    return distinct(parts)
+
+
+def distinct(parts: list[IntArray]) -> IntArray:
+    """The points of all parts, in order and once each. Many times faster than `np.unique`."""
     points = np.sort(np.concatenate(parts))
     return points[np.diff(points, prepend=-1) > 0]
 
