@@ -71,18 +71,15 @@ def browser(name: str | None, saved: str | None, no_open: bool) -> None:
         )
     query = saved_query(saved or "graph")
     parameters = dict(query.example)
-    if "series" in parameters:
+    if "series" in parameters and (name is not None or parameters["series"] is not None):
         parameters["series"] = _stored_name(name) or parameters["series"]
     server = _local_server()
     connection, where = server.start(), server.status()
     address = browser_address(where, filled_in(query.text, parameters))
     click.echo(address)
     # A log or a pipe is no place for a password.
-    password = f"{connection.password} (kept in" if sys.stderr.isatty() else "in"
-    closing = ")" if sys.stderr.isatty() else ""
-    note(
-        f"Log in as {connection.username}, with the password {password} {where.password_file}{closing}"
-    )
+    shown = f" {connection.password}, which is kept" if sys.stderr.isatty() else ""
+    note(f"Log in as {connection.username}, with the password{shown} in {where.password_file}")
     note("Then run the query in the editor, with its ▶ button.")
     if not no_open and not webbrowser.open(address):
         note("No web browser could be opened from here. Paste the address into one.")
@@ -101,7 +98,11 @@ def _stored_name(name: str | None) -> str | None:
     """The name, if it is stored, or with none given the first that is."""
     from s2g_graphdb.cli.opening import open_database
 
+    database = open_database()
     if name is not None:
-        open_database().read(lambda transaction: transaction.series(name))
+        database.read(lambda transaction: transaction.series(name))
         return name
+    if stored := database.read(lambda transaction: transaction.run("series", tag=None)):
+        return stored[0]["series"]
+    note("The store holds no series yet, so there is nothing to draw. Add some with: s2g demo")
     return None
