@@ -18,6 +18,7 @@ import pyarrow.csv
 from s2g_graphdb.arrays import IntArray
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading.cells import VALUE_KINDS, kind_of
+from s2g_graphdb.reading.grid import grid_columns
 from s2g_graphdb.reading.header import width_of
 from s2g_graphdb.reading.layout import COMMENT, ONE_COLUMN, Layout
 from s2g_graphdb.reading.numbers import plain_type
@@ -158,16 +159,12 @@ class DelimitedRows:
         first = re.search(rb"[^\n]+", text)
         if first is None:
             return _Cut([pa.nulls(0, each) for each in types], range(0), len(text))
-        spare = self._spare_cells(first[0])
+        if arrays := grid_columns(text, self._delimiter, types):
+            return _Cut(arrays, range(len(arrays[0])), len(arrays[0]))
+        if b'"' in text and text.count(b'"') % 2:
+            return None
         try:
-            if pa.string() not in types:
-                # Then every line is a row, unless it is empty and so leaves a null.
-                arrays = self._arrow_columns(text, types, spare, skip_empty=False)
-                if not all(array.null_count for array in arrays):
-                    return _Cut(arrays, range(len(arrays[0])), len(arrays[0]))
-            if b'"' in text and text.count(b'"') % 2:
-                return None
-            arrays = self._arrow_columns(text, types, spare, skip_empty=True)
+            arrays = self._arrow_columns(text, types, self._spare_cells(first[0]))
         except pa.ArrowInvalid:
             return None
         ends = np.frombuffer(text, np.uint8) == _LINE_FEED
@@ -184,20 +181,14 @@ class DelimitedRows:
         surplus = 1 if b'"' in line else line.count(mark) + 1 - self._layout.width
         return max(min(trailing, surplus, self._options.max_columns), 0)
 
-    def _arrow_columns(
-        self, text: bytes, types: list[pa.DataType], spare: int, skip_empty: bool
-    ) -> list[pa.Array]:
+    def _arrow_columns(self, text: bytes, types: list[pa.DataType], spare: int) -> list[pa.Array]:
         schema = {str(at): each for at, each in enumerate([*types, *[pa.null()] * spare])}
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text),
             pyarrow.csv.ReadOptions(
                 column_names=list(schema), use_threads=False, block_size=len(text) + 1
             ),
-            pyarrow.csv.ParseOptions(
-                delimiter=self._delimiter,
-                quote_char='"' if b'"' in text else False,
-                ignore_empty_lines=skip_empty,
-            ),
+            pyarrow.csv.ParseOptions(delimiter=self._delimiter),
             pyarrow.csv.ConvertOptions(
                 column_types=schema, null_values=[""], strings_can_be_null=True, check_utf8=False
             ),
