@@ -3,6 +3,7 @@
 const OBJECTIONS = {
   rarity: "rarely sees this order of patterns",
   shape: "has no pattern of this shape",
+  quiet: "expects more variation than this",
   level: "expects these patterns at another level",
 };
 

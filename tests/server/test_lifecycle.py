@@ -98,6 +98,16 @@ def test_telemetry_is_off(life):
     assert ask(life.server, f"SHOW SETTINGS {settings} YIELD value") == ["false", "false"]
 
 
+def test_load_csv_opens_no_file_and_no_address(life):
+    (life.home.neo4j / "import" / "rows.csv").write_text("1\n")
+    for url, refusal in [
+        ("file:///rows.csv", "allow_csv_import_from_file_urls"),
+        (life.server.status().browser, "blocked"),
+    ]:
+        with pytest.raises(neo4j.exceptions.ClientError, match=refusal):
+            ask(life.server, f"LOAD CSV FROM '{url}' AS row RETURN row")
+
+
 def test_a_killed_server_with_stale_pid_files_comes_back_with_its_data(life, bystander):
     ask(life.server, "CREATE (:Kept {value: 7})")
     before = life.server.status()

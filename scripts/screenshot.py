@@ -1,0 +1,92 @@
+"""Draw docs/report.png: the report on a generated pump, made by the commands themselves.
+
+It needs the test extra and a Chromium, and starts a Neo4j of its own.
+"""
+
+import io
+import os
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+import pandas as pd
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from s2g_graphdb import PatternStore
+from s2g_graphdb.cli.main import cli
+from s2g_graphdb.recording import Recording
+from s2g_graphdb.server.local import LocalServer
+from s2g_graphdb.server.ports import spare_port
+from s2g_graphdb.synthetic import fault_spans, machine
+
+PICTURE = Path(__file__).resolve().parents[1] / "docs" / "report.png"
+MOST_BYTES = 250_000
+LENGTH = 10_000
+FAULTS = {1_500: "bearing rattle", 4_200: "stuck sensor", 7_600: "overspeed"}
+
+
+def ingest(store: PatternStore, number: int, faults: Mapping[int, str]) -> dict[str, int]:
+    """Store a pump, and give the rank at which each of its faults was found."""
+    name = f"pump-{number}"
+    times = pd.date_range("2026-03-02", periods=LENGTH, freq="min", unit="ns").to_numpy()
+    store.ingest(name, Recording(machine(number, LENGTH, faults), ("vibration",), times))
+    found = store.anomalies(name, top=5)
+    return {
+        kind: int(found["rank"][(found["start"] < end) & (found["end"] > start)].min())
+        for start, end, kind in fault_spans(faults)
+    }
+
+
+def write_page(page: Path) -> dict[str, int]:
+    """Report on a pump whose faults two others have had, and give the faults' ranks."""
+    os.environ.pop("NEO4J_URI", None)
+    os.environ["S2G_HOME"] = str(page.parent)
+    server = LocalServer(ports=(spare_port(), spare_port()))
+    try:
+        server.start()
+        with PatternStore.open() as store:
+            for number in (2, 3):
+                moved = {start + 300 * number: kind for start, kind in FAULTS.items()}
+                for kind, rank in ingest(store, number, moved).items():
+                    store.label(f"pump-{number}", rank, kind)
+            ranks = ingest(store, 1, FAULTS)
+        cli(["report", "pump-1", "-o", str(page)], standalone_mode=False)
+        return ranks
+    finally:
+        server.stop()
+
+
+def photograph(path: Path, rank: int) -> Image.Image:
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=next(filter(None, map(shutil.which, names)), None),
+            args=["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-lcd-text"],
+        )
+        page = browser.new_page(viewport={"width": 1280, "height": 720}, device_scale_factor=1.5)
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-state=ready]")
+        page.click(f"[data-rank='{rank}']")
+        page.click("#whole")
+        page.mouse.move(0, 0)
+        return Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("RGB")
+
+
+@click.command(help=__doc__)
+@click.option("--fault", type=click.Choice(list(FAULTS.values())), default="overspeed")
+def main(fault: str) -> None:
+    with TemporaryDirectory() as folder:
+        page = Path(folder, "report.html")
+        picture = photograph(page, write_page(page)[fault])
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=100).save(PICTURE, optimize=True)
+    size = PICTURE.stat().st_size
+    if size > MOST_BYTES:
+        raise click.ClickException(f"{PICTURE} takes {size:,} bytes. Lower the scale factor.")
+    click.echo(f"{PICTURE}: {size:,} bytes")
+
+
+if __name__ == "__main__":
+    main()
