@@ -3,11 +3,12 @@
 import logging
 import warnings
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, IntArray
+from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
 from s2g_graphdb.clock import faults_of, oldest_first
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import Kind
@@ -20,6 +21,7 @@ from s2g_graphdb.recording import Recording
 
 logger = logging.getLogger(__name__)
 
+_WORTH_A_THREAD = 1_000_000
 _GLANCE = 200_000
 
 
@@ -60,10 +62,19 @@ def recordings_of(table: Table, name: str | None, options: Options) -> list[Reco
 def recording_of(table: Table, choice: Choice, numbers: Numbers, times: Times) -> Recording:
     """One point for each row of the table, in its order."""
     by_name = {column.name: column for column in table.columns}
-    stamps = (None, None) if choice.times is None else times.of(table, choice.times)
-    channels = [numbers.of(table, by_name[name]) for name in choice.values]
-    values = channels[0] if len(channels) == 1 else np.column_stack(channels)
-    return Recording(values, choice.channels, *stamps)
+
+    def values() -> FloatArray:
+        channels = [numbers.of(table, by_name[name]) for name in choice.values]
+        return channels[0] if len(channels) == 1 else np.column_stack(channels)
+
+    if choice.times is None:
+        return Recording(values(), choice.channels)
+    if len(table) < _WORTH_A_THREAD:
+        stamps = times.of(table, choice.times)
+        return Recording(values(), choice.channels, *stamps)
+    with ThreadPoolExecutor(1) as pool:
+        pending = pool.submit(times.of, table, choice.times)
+        return Recording(values(), choice.channels, *pending.result())
 
 
 def rows_of(recording: Recording, rows: BoolArray | IntArray | slice) -> Recording:

@@ -12,7 +12,7 @@ from s2g_graphdb.reading.options import MEGABYTE
 
 logger = logging.getLogger(__name__)
 
-_BLOCK = MEGABYTE
+_BLOCK = 2 * MEGABYTE
 _POLL_SECONDS = 0.05
 _REMEMBERED = 256
 

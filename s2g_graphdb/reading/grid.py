@@ -19,37 +19,48 @@ _FEWEST_A_DAY = 8
 
 def grid_columns(text: bytes, delimiter: str, types: list[pa.DataType]) -> list[pa.Array] | None:
     """The columns of whole lines, or None if these are no plain grid of cells of these types."""
-    width = len(types)
-    if b'"' in text or not 0 < len(text) < 2**31 or (ends := _ends(text, delimiter, width)) is None:
+    if b'"' in text or not 0 < len(text) < 2**31:
+        return None
+    codes = np.frombuffer(text, np.uint8)
+    line_ends = _places(codes, _LINE_FEED)
+    starts = _pooled(len(line_ends), np.int64)
+    starts[0] = 0
+    np.add(line_ends[:-1], 1, out=starts[1:])
+    marks = _marks(codes, starts, line_ends, ord(delimiter), types)
+    if marks is None:
         return None
     columns = []
-    for at, kind in enumerate(types):
-        stops, starts = ends[at::width], _pooled(len(ends) // width, np.int64)
-        if at:
-            np.add(ends[at - 1 :: width], 1, out=starts)
-        else:
-            starts[0] = 0
-            np.add(ends[width - 1 : -1 : width], 1, out=starts[1:])
+    for kind, stops in zip(types, [*marks, line_ends], strict=True):
         column = _stamps(text, starts, stops) if pa.types.is_timestamp(kind) else None
         column = _converted(text, starts, stops, kind) if column is None else column
         # In a single column, an empty cell is an empty line, which is no row.
-        if column is None or (width == 1 and column.null_count):
+        if column is None or (len(types) == 1 and column.null_count):
             return None
         columns.append(column)
+        np.add(stops, 1, out=starts)
     return columns
 
 
-def _ends(text: bytes, delimiter: str, width: int) -> IntArray | None:
-    """Where each cell ends, if every line has `width` of them."""
-    codes = np.frombuffer(text, np.uint8)
-    is_end = np.equal(codes, _LINE_FEED, out=_pooled(len(codes), np.bool_))
-    if width == 1:
-        return None if delimiter.encode() in text else np.flatnonzero(is_end)
-    rows = np.count_nonzero(is_end)
-    is_end |= np.equal(codes, ord(delimiter), out=_pooled(len(codes), np.bool_))
-    ends = np.flatnonzero(is_end)
-    is_grid = len(ends) == rows * width and (codes[ends[width - 1 :: width]] == _LINE_FEED).all()
-    return ends if is_grid else None
+def _places(codes: np.ndarray, code: int) -> IntArray:
+    return np.flatnonzero(np.equal(codes, code, out=_pooled(len(codes), np.bool_)))
+
+
+def _marks(
+    codes: np.ndarray, starts: IntArray, ends: IntArray, delimiter: int, types: list[pa.DataType]
+) -> list[IntArray] | None:
+    """Where the first, the second and each further delimiter of every line is."""
+    # A delimiter that is missed here lies within a cell, which then fails to convert.
+    if pa.string() not in types and len(types) == 1:
+        return []
+    if pa.string() not in types and len(types) == 2:
+        like_first = starts + int(np.argmax(codes[: ends[0] + 1] == delimiter))
+        if (like_first < ends).all() and (codes.take(like_first) == delimiter).all():
+            return [like_first]
+    places = _places(codes, delimiter)
+    if len(places) != len(ends) * (len(types) - 1):
+        return None
+    marks = list(places.reshape(len(ends), len(types) - 1).T)
+    return marks if not marks or ((marks[0] >= starts) & (marks[-1] < ends)).all() else None
 
 
 def _converted(
@@ -76,17 +87,16 @@ def _stamps(text: bytes, starts: IntArray, stops: IntArray) -> pa.Array | None:
     """Stamps to the second that share their dates, each of which is then converted only once."""
     if (stops - starts != _STAMP).any():
         return None
-    cells = np.ndarray(len(text) - _STAMP + 1, f"V{_STAMP}", text, strides=(1,))[starts]
-
-    def eight_bytes(offset: int) -> np.ndarray:
-        return np.ndarray(len(cells), "<i8", cells, offset, (_STAMP,))
-
-    month, day = eight_bytes(0), eight_bytes(3)
-    firsts = np.flatnonzero(np.r_[True, (month[1:] != month[:-1]) | (day[1:] != day[:-1])])
-    if _FEWEST_A_DAY * len(firsts) > len(cells):
+    # Bytes 0 to 3, then 3 to 10 and 11 to 18, as integers.
+    year = np.ndarray(len(text) - 3, "V4", text, strides=(1,))[starts].view("<i4")
+    rest = np.ndarray(len(text) - 18, "V16", text, 3, (1,))[starts].view("<i8")
+    day, clock = rest[::2], rest[1::2]
+    changes = np.flatnonzero((year[1:] != year[:-1]) | (day[1:] != day[:-1]))
+    firsts = np.concatenate([[0], changes + 1])
+    if _FEWEST_A_DAY * len(firsts) > len(starts):
         return None
     leading = _converted(text, starts[firsts], stops[firsts], pa.timestamp("ns"))
-    if leading is None or (ticks := _clock_seconds(eight_bytes(11))) is None:
+    if leading is None or (ticks := _clock_seconds(clock)) is None:
         return None
     ticks *= 10**9
     midnights = leading.to_numpy().view(np.int64) - ticks[firsts]
@@ -102,21 +112,18 @@ def _clock_seconds(clocks: IntArray) -> IntArray | None:
 
     digits = np.bitwise_xor(clocks, packed(*b"00:00:00"), out=_pooled(len(clocks), np.int64))
     # A byte past its largest value has its top bit set, or gets it from this sum.
-    spare = np.add(digits, packed(*(127 - most for most in (2, 9, 0, 5, 9, 0, 5, 9))))
-    spare |= digits
-    if np.bitwise_or.reduce(spare) & packed(*[128] * 8):
+    room = packed(*(127 - most for most in (2, 9, 0, 5, 9, 0, 5, 9)))
+    spare = np.add(digits, room, out=_pooled(len(clocks), np.int64))
+    if (np.bitwise_or.reduce(spare) | np.bitwise_or.reduce(digits)) & packed(*[128] * 8):
         return None
+    # Ten times each byte plus the next leaves the hour in byte 0, the minute in 3, the second in 6.
     np.right_shift(digits, 8, out=spare)
     digits *= 10
     digits += spare
     parts = digits.astype("<i8", copy=False).view(np.uint8)
-    if parts[::8].max() > 23:
-        return None
-    spare[:] = parts[::8]
-    spare *= 60
-    spare += parts[3::8]
-    spare *= 60
-    return np.add(spare, parts[6::8], out=_pooled(len(clocks), np.int64))
+    hour, minute, second = (parts[at::8].astype(np.int32) for at in (0, 3, 6))
+    spare[:] = hour * 3_600 + minute * 60 + second
+    return spare if hour.max() < 24 else None
 
 
 def _bits(mask: np.ndarray) -> pa.Buffer:

@@ -19,8 +19,8 @@ from s2g_graphdb.reading.options import MEGABYTE, Options
 
 Readable = str | os.PathLike[str] | IO[bytes]
 
-# Small enough to stay in the processor's cache from one pass over a block to the next.
-_BLOCK = MEGABYTE
+_BLOCK = 2 * MEGABYTE
+_HEAD = MEGABYTE // 2
 _PACKERS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
@@ -106,7 +106,7 @@ def opened(source: Readable) -> Iterator[Source]:
 def unpacked(source: Source, options: Options) -> Iterator[Source]:
     """The source with its head read, seen through any compression."""
     head = source.head
-    while len(head) < _BLOCK and (more := source.file.read(_BLOCK - len(head))):
+    while len(head) < _HEAD and (more := source.file.read(_HEAD - len(head))):
         head += more
     unpack = next((each for magic, each in _PACKERS.items() if head.startswith(magic)), None)
     if unpack is None:

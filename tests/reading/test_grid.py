@@ -34,4 +34,5 @@ def test_a_faulty_clock_is_left_to_the_careful_way(clock):
 
 def test_lines_of_uneven_length_are_no_grid_even_if_they_add_up():
     assert grid_columns(b"1,2\n3\n4,5,6\n", ",", [pa.int64()] * 2) is None
+    assert grid_columns(b"1,2\n3,4,5\n", ",", [pa.int64()] * 2) is None
     assert grid_columns(b"1\n\n2\n", ",", [pa.int64()]) is None
