@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from s2g_graphdb.arrays import IntArray
@@ -87,6 +88,13 @@ class DelimitedRows:
                     yield earliest()
             while ahead:
                 yield earliest()
+
+    def convert(self, first: Table) -> None:
+        """Give the columns of the first rows the types that those of later rows will have."""
+        self._learn_types()
+        for column, kind in zip(first.columns, self._types, strict=True):
+            if kind != pa.string() and len(column.chunks) == 1:
+                column.chunks = [pc.ascii_trim(column.chunks[0], " \t").cast(kind)]
 
     def finish(self) -> None:
         if self._open_quote:

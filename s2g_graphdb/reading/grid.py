@@ -117,13 +117,17 @@ def _clock_seconds(clocks: IntArray) -> IntArray | None:
     if (np.bitwise_or.reduce(spare) | np.bitwise_or.reduce(digits)) & packed(*[128] * 8):
         return None
     # Ten times each byte plus the next leaves the hour in byte 0, the minute in 3, the second in 6.
-    np.right_shift(digits, 8, out=spare)
-    digits *= 10
+    digits *= 10 << 8 | 1
+    digits >>= 8
+    # One product adds 3,600 times the hour to 60 times the minute, from byte 3 up.
+    np.bitwise_and(digits, 0xFF0000FF, out=spare)
+    spare *= 3_600 << 24 | 60
+    spare >>= 24
+    spare &= 0xFFFFFF
+    digits >>= 48
+    digits &= 0xFF
     digits += spare
-    parts = digits.astype("<i8", copy=False).view(np.uint8)
-    hour, minute, second = (parts[at::8].astype(np.int32) for at in (0, 3, 6))
-    spare[:] = hour * 3_600 + minute * 60 + second
-    return spare if hour.max() < 24 else None
+    return digits if digits.max() < 86_400 else None
 
 
 def _bits(mask: np.ndarray) -> pa.Buffer:

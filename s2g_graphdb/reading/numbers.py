@@ -8,9 +8,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.converting import without_infinities
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import MISSING, number_pattern
-from s2g_graphdb.reading.table import Column, SpellingError, Table, flags, is_text, trimmed
+from s2g_graphdb.reading.table import (
+    Column,
+    SpellingError,
+    Table,
+    flags,
+    is_text,
+    trimmed,
+    writable,
+)
 
 _MISSING = pa.array(MISSING)
 _PROBE = 64
@@ -140,6 +149,8 @@ def _proven_mark(chunks: list[pa.Array]) -> str | None:
 
 def _joined(chunks: list[pa.Array], mark: str) -> tuple[FloatArray, int | None]:
     """The values, and the first row that holds other text."""
+    if len(chunks) == 1 and chunks[0].type == pa.float64() and not chunks[0].null_count:
+        return without_infinities(writable(chunks[0], np.float64)), None
     values, start, faulty = np.empty(sum(map(len, chunks))), 0, None
     for chunk in chunks:
         if is_text(chunk):

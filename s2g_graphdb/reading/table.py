@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -149,6 +150,14 @@ def trimmed(text: pa.Array) -> pa.Array:
 def flags(mask: pa.Array) -> BoolArray:
     """An Arrow mask for NumPy, with null as False."""
     return (mask.fill_null(False) if mask.null_count else mask).to_numpy(zero_copy_only=False)
+
+
+def writable(chunk: pa.Array, dtype: Any) -> np.ndarray:
+    """A chunk with no null as an array that the caller may change, copied only if it must be."""
+    if not len(chunk):
+        return np.empty(0, dtype)
+    array = np.frombuffer(chunk.buffers()[1], dtype, len(chunk) + chunk.offset)[chunk.offset :]
+    return array if array.flags.writeable else array.copy()
 
 
 def quoted(text: str) -> str:

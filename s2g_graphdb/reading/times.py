@@ -15,7 +15,15 @@ from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading import dates, epochs
 from s2g_graphdb.reading.numbers import Numbers, cast_or_none, without_missing
 from s2g_graphdb.reading.options import Options
-from s2g_graphdb.reading.table import Column, SpellingError, Table, flags, is_text, trimmed
+from s2g_graphdb.reading.table import (
+    Column,
+    SpellingError,
+    Table,
+    flags,
+    is_text,
+    trimmed,
+    writable,
+)
 
 Stamps = tuple[TimeArray, IntArray | None]
 """Times and UTC offsets, as a Recording has them."""
@@ -155,7 +163,9 @@ def is_plain_iso(text: pa.Array) -> bool:
 
 def _without_patterns(table: Table, column: Column) -> Stamps | None:
     """The times, if every chunk is typed as times or is in ISO 8601."""
-    parts = []
+    first, parts = column.chunks[0], []
+    if len(column.chunks) == 1 and first.type == pa.timestamp("ns") and not first.null_count:
+        return writable(first, "datetime64[ns]"), None
     for chunk in column.chunks:
         if chunk.null_count == len(chunk):
             stamps: Stamps | None = np.full(len(chunk), _NAT), None

@@ -270,6 +270,19 @@ def test_late_blocks_of_a_long_file_may_differ_from_the_first(read):
         read("\n".join(["time,flow", *lines]))
 
 
+@pytest.mark.parametrize("ending", ["", "\n"])
+def test_a_long_clean_file(read, ending):
+    values = np.sin(np.arange(200_000)).round(5)
+    times = np.datetime64("2023-12-25", "s") + 7 * np.arange(len(values))
+    values[100_000] = np.inf
+    rows = map("{},{}".format, times.astype(str).tolist(), values.tolist())
+    recording = read("\n".join(["time,flow", *rows]) + ending)
+    values[100_000] = NAN
+    assert_array_equal(recording.values, values)
+    assert_array_equal(recording.times, times)
+    assert recording.values.flags.writeable
+
+
 def test_standard_input_and_file_objects(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TIMED.encode())))
     for source in ("-", io.BytesIO(TIMED.encode()), io.StringIO(TIMED)):
