@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
-from s2g_graphdb.clock import faults_of, oldest_first
+from s2g_graphdb.clock import even_step, faults_of, oldest_first
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import Kind
 from s2g_graphdb.reading.columns import Choice, choose, kind_of_column
@@ -47,10 +47,13 @@ def recordings_of(table: Table, name: str | None, options: Options) -> list[Reco
         recordings = [replace(whole if kept is None else rows_of(whole, kept), name=name)]
     if table.width > 1 or table.columns[0].named:
         logger.info("%s: %s.", table.label, choice.described())
-    recordings = [oldest_first(recording) for recording in recordings]
     faults: Counter[str] = Counter()
-    for recording in recordings:
-        faults.update({} if recording.times is None else faults_of(recording.times))
+    for index, recording in enumerate(recordings):
+        if recording.times is not None and not even_step(recording.times):
+            recordings[index] = oldest_first(recording)
+            faults.update(
+                faults_of(recording.times[:: -1 if recordings[index].newest_first else 1])
+            )
     if choice.series is None and (faults["repeated"] or faults["backward"]):
         _refuse_long_table(table, whole, choice)
     if any(recording.newest_first for recording in recordings):

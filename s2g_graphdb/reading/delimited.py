@@ -1,7 +1,7 @@
 """Delimited text, cut into cells one block of lines at a time.
 
-Arrow does the cutting, and converts a column itself once a block has shown its type. A block that
-Arrow cannot take as it stands is tidied first, and as a last resort cut by the csv module.
+A column is text until a block has shown its type. Each block goes the fastest way that can take
+it: as a plain grid, through Arrow's CSV reader, the same once tidied, or through the csv module.
 """
 
 import csv

@@ -85,12 +85,12 @@ def _converted(
 
 def _stamps(text: bytes, starts: IntArray, stops: IntArray) -> pa.Array | None:
     """Stamps to the second that share their dates, each of which is then converted only once."""
-    if (stops - starts != _STAMP).any():
+    if len(starts) < _FEWEST_A_DAY or (stops - starts != _STAMP).any():
         return None
-    # Bytes 0 to 3, then 3 to 10 and 11 to 18, as integers.
-    year = np.ndarray(len(text) - 3, "V4", text, strides=(1,))[starts].view("<i4")
-    rest = np.ndarray(len(text) - 18, "V16", text, 3, (1,))[starts].view("<i8")
-    day, clock = rest[::2], rest[1::2]
+    # With the five bytes before it, a stamp is three integers, of which the last is its clock.
+    cells = np.ndarray(len(text) - 23, "V24", text, strides=(1,))[starts - 5]
+    cells[0] = bytes(5) + text[starts[0] : stops[0]]
+    year, day, clock = cells.view("<i4")[1::6], cells.view("<i8")[1::3], cells.view("<i8")[2::3]
     changes = np.flatnonzero((year[1:] != year[:-1]) | (day[1:] != day[:-1]))
     firsts = np.concatenate([[0], changes + 1])
     if _FEWEST_A_DAY * len(firsts) > len(starts):

@@ -52,7 +52,8 @@ def whole_lines(blocks: Iterable[bytes], label: str, options: Options) -> Iterat
         end = block.rfind(b"\n") + 1
         options.check_line(size + (block.find(b"\n") if end else len(block)), label)
         if end:
-            yield checked(b"".join([*held, memoryview(block)[:end]]))
+            is_whole = not size and end == len(block)
+            yield checked(block if is_whole else b"".join([*held, memoryview(block)[:end]]))
             held, size = [], 0
         elif b"\0" in block.rstrip(b"\0"):
             checked(block)

@@ -26,6 +26,7 @@ _PACKERS: dict[bytes, Callable[..., Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
 }
+_LOOK_AHEAD = 4_096
 _SUSPECT_RATIO = 50
 
 
@@ -53,7 +54,17 @@ class Source:
             if self.packed:
                 options.check_unpacked(size, self.label)
             yield block
-            block = self.file.read(_BLOCK)
+            block = self.file.read(self._next_size())
+
+    def _next_size(self) -> int:
+        """A block that ends with a line, where that can be seen, need not be cut and joined."""
+        if self.path is None or self.packed:
+            return _BLOCK
+        position = self.file.tell()
+        self.file.seek(position + _BLOCK)
+        beyond = self.file.read(_LOOK_AHEAD).find(b"\n") + 1
+        self.file.seek(position)
+        return _BLOCK + beyond
 
     def whole(self, options: Options) -> IO[bytes]:
         """All of it, in a form that can seek."""
