@@ -64,7 +64,9 @@ def main() -> None:
         report("megabytes a series", size / count / 1e6, detail=detail)
         for what, shaped in (("with shapes", True), ("with ids only", False)):
             bare = _bare_seconds(count, nodes, links, shaped)
-            report(f"rate against bare batches {what}", bare / took, "at least 0.5", f"{bare:.1f} s")
+            report(
+                f"rate against bare batches {what}", bare / took, "at least 0.5", f"{bare:.1f} s"
+            )
 
 
 def _write_file(folder: Path, number: int) -> Path:

@@ -37,7 +37,9 @@ def seconds(work: Callable[..., object], *arguments: Any, **more: Any) -> float:
 
 
 def run(*command: object) -> None:
-    done = subprocess.run(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    done = subprocess.run(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
     if done.returncode:
         sys.exit(done.stderr.decode())
 

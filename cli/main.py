@@ -36,7 +36,10 @@ class _Commands(click.Group):
         try:
             with library_shown():
                 return super().invoke(ctx)
-        except (click.ClickException, click.Abort, click.exceptions.Exit):
+        except click.ClickException as error:
+            error.message = harmless(error.message)
+            raise
+        except (click.Abort, click.exceptions.Exit):
             raise
         except BrokenPipeError:
             # The reader, such as head, has seen enough. Python would complain again on exit.

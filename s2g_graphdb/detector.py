@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.scoring.model import fit_model
+from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.stream import StreamScorer
 from s2g_graphdb.settings import Settings
 from s2g_graphdb.timeline import Timeline, points_in
@@ -74,6 +74,7 @@ class Series2Graph(BaseEstimator):
         timeline = Timeline.of(values)
         settings = timeline.resolve(Settings(**self.get_params()))
         self.model_, self._scores = fit_model(timeline.values, timeline.channels, settings)
+        warn_if_constant(timeline.values, "The series")
         # `anomalies` and `plot` read the values later, when the caller may have reused the array.
         self._timeline = replace(timeline, values=timeline.values.copy())
         self.decision_scores_ = timeline.by_row(self._scores)
@@ -86,7 +87,8 @@ class Series2Graph(BaseEstimator):
     def decision_function(self, values: Any, query_length: int | str | None = None) -> FloatArray:
         """One score for each row of `values`, on the fitted graphs, at any query length."""
         check_is_fitted(self)
-        timeline = Timeline.of(values, self._timeline.step)
+        step, pause = self._timeline.step, self._timeline.pause
+        timeline = Timeline.of(values, step, pause if step else None)
         length = points_in(query_length, timeline.step, "query length")
         columns = self._in_fitted_order(timeline, named=_has_names(values))
         return timeline.by_row(self.model_.score(columns, length))

@@ -1,6 +1,5 @@
 """A series together with what a model makes of it."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +8,9 @@ import pandas as pd
 
 from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.errors import S2GWarning
 from s2g_graphdb.matching.signature import outline, signature
-from s2g_graphdb.scoring.model import Model, fit_model
+from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
+from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.settings import Settings
 from s2g_graphdb.timeline import Timeline, points_in
 
@@ -28,16 +27,8 @@ class Findings:
     @classmethod
     def fit(cls, timeline: Timeline, settings: Settings, name: str = "The series") -> "Findings":
         """Build the graphs of the series itself."""
-        model, scores = fit_model(
-            timeline.values, timeline.channels, timeline.resolve(settings), allow_constant=True
-        )
-        if np.all(np.fmin.reduce(timeline.values) == np.fmax.reduce(timeline.values)):
-            warnings.warn(
-                f"{name} is constant, so it has no patterns and no anomalies. "
-                "Check that this is the right column.",
-                S2GWarning,
-                stacklevel=2,
-            )
+        model, scores = fit_model(timeline.values, timeline.channels, timeline.resolve(settings))
+        warn_if_constant(timeline.values, name)
         return cls(timeline, model, scores)
 
     @classmethod

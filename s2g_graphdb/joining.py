@@ -49,7 +49,8 @@ def following(timeline: Timeline, rows_before: int, last_time: np.datetime64 | N
     """The timeline as the sequel of `rows_before` rows, with any hole since `last_time`."""
     hole = 0
     if last_time is not None and timeline.times is not None and len(timeline):
-        hole = int(skipped_points(np.array([last_time, timeline.times[0]]), timeline.step)[0])
+        ends = np.array([last_time, timeline.times[0]])
+        hole = int(skipped_points(ends, timeline.step, timeline.pause)[0])
     return _after_hole(timeline, rows_before, hole)
 
 

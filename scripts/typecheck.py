@@ -20,7 +20,10 @@ def main() -> int:
     with TemporaryDirectory() as folder:
         for source, place in PLACES.items():
             shutil.copytree(ROOT / source, Path(folder, place))
-        options = [f"--config-file={ROOT / 'pyproject.toml'}", f"--cache-dir={ROOT / '.mypy_cache'}"]
+        options = [
+            f"--config-file={ROOT / 'pyproject.toml'}",
+            f"--cache-dir={ROOT / '.mypy_cache'}",
+        ]
         command = [sys.executable, "-m", "mypy", *options, "s2g_graphdb", "benchmarks", "scripts"]
         return subprocess.run(command, cwd=folder, check=False).returncode
 

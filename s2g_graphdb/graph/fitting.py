@@ -5,19 +5,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.graph.embedding import entry_sums, fit_embedding
+from s2g_graphdb.graph.embedding import Entries, fit_embedding
+from s2g_graphdb.graph.gauge import runs
 from s2g_graphdb.graph.nodes import find_nodes
 from s2g_graphdb.graph.pattern_graph import PatternGraph, patience, tallied
-from s2g_graphdb.graph.plane import Plane, Trace, Trajectory
+from s2g_graphdb.graph.plane import Ids, Plane, Trace, Trajectory
 from s2g_graphdb.graph.sample import Sample, evenly
-from s2g_graphdb.graph.shapes import local_means, shapes_at
+from s2g_graphdb.graph.shapes import local_means, shape_layout, shapes_at
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.graph.threads import blocks, spread
 from s2g_graphdb.progress import Advance
 from s2g_graphdb.settings import Settings
 
 MOST_WINDOWS = 16_384
-"""Means and covariances are taken over at most this many windows."""
+"""Shapes are averaged over at most this many windows."""
+
+# The entries of a vector, and the windows behind their covariance. A lone graph can afford more.
+_EMBEDDED = {"multiscale": (16, 4_096), "paper": (48, 32_768)}
+_MOST_SHAPES = 1_500
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +30,22 @@ class Fitted:
     """A graph, and what building it found out about the sample.
 
     Attributes:
-        trace: Of the sample.
-        residuals: Of some of its windows, one in each column: the shape less its node's.
+        trace, means, nearest: The sample's trace, its local means and the node of each window.
+        starts: The windows that shapes are averaged over.
+        share: Of the whole windows, the share that those are.
+        residuals: Of a few windows, one in each column: the shape less its node's.
+        amplitude: The root mean square of a shape.
         grain: The smallest change of a value that means anything at this window.
     """
 
     graph: PatternGraph
     trace: Trace
+    means: FloatArray
+    nearest: Ids
+    starts: IntArray
+    share: float
     residuals: FloatArray
+    amplitude: float
     grain: float
 
 
@@ -40,67 +53,67 @@ def fit_graph(
     sample: Sample, channel: str, window: int, primary: bool, settings: Settings
 ) -> Fitted:
     """The graph of the sample. Unless that is the whole series, follow with `recounted`."""
-    convolution = (primary and settings.convolution) or window // 3
-    sums = entry_sums(sample.signal, window, convolution)
-    starts = evenly(_whole_windows(sample.signal, window), MOST_WINDOWS)
-    shapes = shapes_at(local_means(sample.signal, window), starts, window)
-    amplitude = np.sqrt(np.einsum("ij,ij", shapes, shapes) / max(shapes.size, 1))
+    from s2g_graphdb.graph import kernels
+
+    whole, means = _whole_windows(sample.signal, window), local_means(sample.signal, window)
+    few = evenly(whole, _MOST_SHAPES)
+    residuals = shapes_at(means, few, window)
+    amplitude = float(np.sqrt(np.square(residuals).sum() / max(residuals.size, 1)))
     grain = max(1e-4 * amplitude, 4 * sample.rounding, 1e-12)
 
-    embedding = fit_embedding(sums, starts, window, convolution, grain)
+    most_entries, most_windows = _EMBEDDED[settings.method]
+    convolution = (primary and settings.convolution) or window // 3
+    entries = Entries.at_most(most_entries, window, convolution)
+    sums = entries.of(sample.signal)
+    embedding = fit_embedding(entries, sums, evenly(whole, most_windows), grain)
     trajectory = Trajectory.through(*embedding.project_sums(sums), settings.angles)
     ray, radius = find_nodes(
         trajectory.ray, trajectory.radius, settings.angles, settings.bandwidth, embedding.rest
     )
     plane = Plane(ray, radius, settings.angles)
-    trace = plane.trace(trajectory, patience(window))
+    trace, nearest = plane.trace(trajectory, patience(window)), plane.nearest(trajectory)
     visits, weights = tallied(plane, trace)
 
-    means = np.zeros((len(shapes), plane.size))
+    angle, starts = 2 * np.pi * ray / settings.angles, evenly(whole, MOST_WINDOWS)
+    shapes = np.zeros((plane.size, len(residuals)))
     if plane.size:
-        nearest = plane.nearest(trajectory, starts).astype(np.intp)
-        means = _mean_shapes(shapes, nearest, ray, radius, settings.angles)
-        shapes -= means.take(nearest, axis=1)
-    patterns = Patterns(
-        2 * np.pi * ray / settings.angles, radius, visits, (means * sample.gauge.unit).T.copy()
-    )
+        nodes, offsets = nearest[starts], shape_layout(window)[0]
+        totals = kernels.node_sums(means, starts, offsets, nodes, shapes, False)
+        counts = np.bincount(nodes, minlength=plane.size)
+        shapes = _mean_shapes(totals, counts, radius * np.exp(1j * angle))
+        residuals -= shapes.take(nearest[few], axis=0).T
+    patterns = Patterns(angle, radius, visits, shapes * sample.gauge.unit)
+    transitions = plane.transitions(weights)
     graph = PatternGraph(
-        channel,
-        settings.angles,
-        primary,
-        patterns,
-        plane.transitions(weights),
-        sample.gauge,
-        embedding,
+        channel, settings.angles, primary, patterns, transitions, sample.gauge, embedding
     )
     vars(graph)["plane"] = plane
-    return Fitted(graph, trace, shapes, float(grain))
+    share = len(starts) / max(len(whole), 1)
+    return Fitted(graph, trace, means, nearest, starts, share, residuals, amplitude, grain)
 
 
 def _whole_windows(signal: FloatArray, window: int) -> IntArray:
-    holes = np.isnan(signal)
-    if not holes.any():
-        return np.arange(len(signal) - window + 1)
-    before = np.r_[0, np.cumsum(holes)]
-    return np.flatnonzero(before[window:] == before[:-window])
+    stretches = zip(*runs(~np.isnan(signal)), strict=True)
+    parts = [
+        np.arange(start, end - window + 1) for start, end in stretches if end - start >= window
+    ]
+    return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.int64), *parts])
 
 
-def _mean_shapes(
-    shapes: FloatArray, nearest: IntArray, ray: IntArray, radius: FloatArray, angles: int
-) -> FloatArray:
-    """The mean of the shapes nearest each node, one in each column."""
-    counts = np.bincount(nearest, minlength=len(ray))
-    sums = np.array([np.bincount(nearest, row, len(ray)) for row in shapes])
+def _mean_shapes(totals: FloatArray, counts: IntArray, places: np.ndarray) -> FloatArray:
+    """The mean of the shapes nearest each node; `places` are complex numbers."""
     # A fast walk crosses nodes at which no window lands. They borrow from the nearest that has one.
-    places = radius * np.exp(2j * np.pi * ray / angles)
-    owner, held, empty = np.arange(len(ray)), np.flatnonzero(counts), np.flatnonzero(counts == 0)
+    owner, held, empty = np.arange(len(counts)), np.flatnonzero(counts), np.flatnonzero(counts == 0)
     for start in range(0, len(empty), 256):
         some = empty[start : start + 256]
         owner[some] = held[np.abs(places[some, None] - places[held]).argmin(axis=1)]
-    return sums[:, owner] / counts[owner]
+    shapes = totals[owner] / counts[owner, None]
+    return shapes - shapes.mean(axis=1, keepdims=True)
 
 
-def counted(graph: PatternGraph, values: FloatArray, start: int, advance: Advance) -> PatternGraph:
+def counted(
+    graph: PatternGraph, values: FloatArray, start: int, advance: Advance = lambda amount: None
+) -> PatternGraph:
     """The graph, with the crossings of the windows from `start` on added."""
     visits = np.zeros(graph.plane.size, np.int64)
     weights = np.zeros(graph.plane.slot_count, np.int64)
@@ -114,7 +127,9 @@ def counted(graph: PatternGraph, values: FloatArray, start: int, advance: Advanc
     return graph.adding(visits, weights)
 
 
-def recounted(graph: PatternGraph, values: FloatArray, advance: Advance) -> PatternGraph:
+def recounted(
+    graph: PatternGraph, values: FloatArray, advance: Advance = lambda amount: None
+) -> PatternGraph:
     """The graph, with the visits and weights of all of `values` in place of its own."""
     none = np.zeros(0, np.int64)
     unvisited = replace(graph.patterns, visits=np.zeros_like(graph.patterns.visits))

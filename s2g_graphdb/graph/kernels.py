@@ -64,28 +64,23 @@ def add_filtered(values: FloatArray, offsets: IntArray, taps: FloatArray, out: F
                 tile[i] += p * a[i]
 
 
-@kernel("f8[::1](f8[::1], i8[::1], f8[:, ::1], f8[:, ::1], i4[::1])")
-def squared_distances(
-    values: FloatArray, offsets: IntArray, whitening: FloatArray, centres: FloatArray, nodes: Ids
+@kernel("f8[:, ::1](f8[::1], i8[::1], i8[::1], i4[::1], f8[:, ::1], b1)")
+def node_sums(
+    values: FloatArray,
+    starts: IntArray,
+    offsets: IntArray,
+    nodes: Ids,
+    centres: FloatArray,
+    absolute: bool,
 ) -> FloatArray:
-    """From each `whitening @ values[i + offsets]` to `centres[:, nodes[i]]`.
-
-    Row k of `whitening` is zero past column k + 1.
-    """
-    squares = np.zeros(len(nodes))
-    spare = np.empty(TILE)
-    for start in range(0, len(nodes), TILE):
-        out, near = squares[start : start + TILE], nodes[start : start + TILE]
-        gaps = spare[: len(out)]
-        for k in range(len(whitening)):
-            centre = centres[k]
-            for i in range(len(out)):
-                gaps[i] = -centre[np.uint32(near[i])]
-            used = min((k + 5) // 4 * 4, len(offsets))
-            add_filtered(values[start:], offsets, whitening[k][:used], gaps)
-            for i in range(len(out)):
-                out[i] += gaps[i] * gaps[i]
-    return squares
+    """For each node, the sum of `values[start + offsets] - centres[node]` over its windows."""
+    sums = np.zeros(centres.shape)
+    for i in range(len(starts)):
+        start, node = np.uint64(starts[i]), np.uint32(nodes[i])
+        for k in range(len(offsets)):
+            miss = values[start + np.uint64(offsets[k])] - centres[node, k]
+            sums[node, k] += abs(miss) if absolute else miss
+    return sums
 
 
 @kernel("f8[:, ::1](f8[:, ::1])", reorder=True)
@@ -173,10 +168,21 @@ def nearest_nodes(
         k = np.uint32(ray[i])
         cell = radius[i] * cells_per_unit[k]
         node = guess[k, np.uint32(cell if cell < last else last)]
-        while radius[i] > border[node]:
+        while radius[i] > border[np.uint32(node + 1)]:
             node += 1
         nodes[i] = node
     return nodes
+
+
+@kernel("void(f8[::1], f8[::1], f8[::1], i4[::1], i4[::1], f8[::1])")
+def polar(
+    x: FloatArray, y: FloatArray, bearing: FloatArray, rays: Ids, ray: Ids, radius: FloatArray
+) -> None:
+    """For each point, the entry of `rays` at its rounded bearing (the last for NaN), and its radius."""
+    for i in range(len(x)):
+        radius[i] = np.sqrt(x[i] * x[i] + y[i] * y[i])
+    for i in range(len(x)):
+        ray[i] = rays[np.uint32(bearing[i] + 0.5 if bearing[i] >= 0 else len(rays) - 1)]
 
 
 @kernel("i4[::1](i4[::1], i8[::1], f8[::1], i4[::1], i8, i8)")
@@ -202,21 +208,18 @@ def transition_slots(
     return slots
 
 
-@kernel("UniTuple(f8[::1], 2)(i4[::1], i8[::1], f8[::1])")
-def transition_sums(
-    slots: Ids, first: IntArray, table: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """For each point, the sum of `table` over its transitions, and their number."""
-    sums, counts = np.empty(len(first) - 1), np.empty(len(first) - 1)
+@kernel("f8[::1](i4[::1], i8[::1], f8[::1])")
+def transition_sums(slots: Ids, first: IntArray, table: FloatArray) -> FloatArray:
+    """For each point, the sum of `table` over its transitions."""
+    sums = np.empty(len(first) - 1)
     for i in range(len(sums)):
-        total, count = 0.0, 0
+        total = 0.0
         for crossing in range(first[i], first[i + 1]):
             slot = slots[np.uint64(crossing)]
             if slot >= 0:
                 total += table[np.uint32(slot)]
-                count += 1
-        sums[i], counts[i] = total, count
-    return sums, counts
+        sums[i] = total
+    return sums
 
 
 @kernel("void(i4[::1], i8[::1])")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,12 +10,13 @@ from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
 from s2g_graphdb.graph.embedding import Embedding
 from s2g_graphdb.graph.gauge import Gauge
 from s2g_graphdb.graph.plane import Plane, Trace, Trajectory
-from s2g_graphdb.graph.shapes import stretched
 from s2g_graphdb.graph.tables import Patterns, Transitions, Walk
 from s2g_graphdb.graph.threads import blocks, spread
 
 if TYPE_CHECKING:
     import networkx
+
+NORMAL_SHARE = 0.95
 
 
 def patience(window: int) -> int:
@@ -46,11 +47,11 @@ class PatternGraph:
 
     @property
     def window(self) -> int:
-        return self.embedding.window
+        return self.embedding.entries.window
 
     @property
     def convolution(self) -> int:
-        return self.embedding.convolution
+        return self.embedding.entries.convolution
 
     @property
     def x(self) -> FloatArray:
@@ -77,6 +78,17 @@ class PatternGraph:
     def normality(self) -> IntArray:
         """The largest θ for which each edge is in the θ-normality subgraph."""
         return self.transitions.weight * (self.degree[self.transitions.source] - 1)
+
+    @property
+    def telling_theta(self) -> int:
+        """The largest θ whose normality subgraph carries `NORMAL_SHARE` of the walk."""
+        if not len(self.normality):
+            return 1
+        weights = self.transitions.weight
+        theta = np.quantile(
+            self.normality, 1 - NORMAL_SHARE, weights=weights, method="inverted_cdf"
+        )
+        return max(int(theta), 1)
 
     def theta_normality(self, theta: float) -> BoolArray:
         """Which edges are in the θ-normality subgraph (Definition 3)."""
@@ -110,28 +122,6 @@ class PatternGraph:
         edges = self.transitions.source * size + self.transitions.target
         known = np.searchsorted(edges, steps[np.isin(steps, edges)])
         return float(self.normality[known].sum() / query_length)
-
-    def expected(self, values: FloatArray, start: int, end: int) -> FloatArray:
-        """What the graph expected at these points, in the series' units. NaN where unknown.
-
-        Each window that covers a point offers its nearest node's shape, at the window's own level.
-        """
-        from s2g_graphdb.graph import kernels
-
-        window, size = self.window, max(end - start, 0)
-        if not self.plane.size or not size:
-            return np.full(size, np.nan)
-        signal = self.gauge.read(values, start - window + 1, end + window - 1)[0]
-        nodes = self.plane.nearest(self.trajectory(signal))
-        levels = kernels.moving_sum(signal, window) / window * self.gauge.unit
-        shapes = stretched(self.patterns.shape, window)
-        whole = ~np.isnan(levels)
-        total = kernels.moving_sum(np.where(whole, levels, 0), window)
-        for offset in range(window):
-            covering = slice(window - 1 - offset, window - 1 - offset + size)
-            total += shapes[nodes[covering], offset] * whole[covering]
-        count = kernels.moving_sum(whole.astype(np.float64), window)
-        return self.gauge.centre + total / np.where(count > 0, count, np.nan)
 
     def to_networkx(self) -> "networkx.DiGraph":
         """The graph, with the attributes that it has in Neo4j."""
@@ -173,11 +163,16 @@ class PatternGraph:
     def adding(self, visits: IntArray, weights: IntArray) -> "PatternGraph":
         """This graph, with a result of `count` added."""
         weights = weights + self.plane.table(self.transitions, self.transitions.weight, 0)
-        graph = replace(
-            self,
+        return self._changed(
             patterns=replace(self.patterns, visits=self.patterns.visits + visits),
             transitions=self.plane.transitions(weights),
         )
+
+    def as_primary(self, primary: bool) -> "PatternGraph":
+        return self._changed(primary=primary)
+
+    def _changed(self, **changes: Any) -> "PatternGraph":
+        graph = replace(self, **changes)
         vars(graph)["plane"] = self.plane  # the nodes have not moved
         return graph
 

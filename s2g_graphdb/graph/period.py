@@ -4,8 +4,9 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
 
-LONGEST_PERIOD = 2048
-_MOST_POINTS = 2**15
+MOST_POINTS = 2**15
+"""The period is sought in a stretch of this many points."""
+
 _LEAST_RISE = 0.15
 
 
@@ -13,8 +14,8 @@ def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
     """The lag at which the series repeats, at least four times, and its autocorrelation there."""
     known = ~np.isnan(signal)
     start = int(known.argmax())
-    signal, known = signal[start : start + _MOST_POINTS], known[start : start + _MOST_POINTS]
-    longest = min(int(known.sum()) // 4, LONGEST_PERIOD)
+    signal, known = signal[start : start + MOST_POINTS], known[start : start + MOST_POINTS]
+    longest = int(known.sum()) // 4
     if longest < 4:
         return None
     # A trend would bury the peaks, and one spike would flatten them.

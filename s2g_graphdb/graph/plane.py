@@ -69,22 +69,23 @@ class Plane:
         self._width = min(int((counts[before] + counts + counts[after]).max(initial=0)), self.size)
         self.slot_count = self.size * self._width
 
-        # The last border is the one that node -1 reads.
+        # Node -1 is none, and has the first border. One more ray, without nodes, takes the holes.
         self._border = np.full(self.size + 1, np.inf)
         inner = np.flatnonzero(ray[1:] == ray[:-1])
-        self._border[inner] = (radius[inner] + radius[inner + 1]) / 2
-        self._cells_per_unit = np.zeros(angles)
+        borders = self._border[inner + 1] = (radius[inner] + radius[inner + 1]) / 2
+        self._cells_per_unit = np.zeros(angles + 1)
         self._cells_per_unit[live] = (_CELLS - 1) / np.maximum(radius[first + counts - 1], 1e-200)
-        passed = np.zeros((angles, _CELLS), np.int32)
-        cells = (self._border[inner] * self._cells_per_unit[ray[inner]]).astype(np.int64) + 1
+        passed = np.zeros((angles + 1, _CELLS), np.int32)
+        cells = (borders * self._cells_per_unit[ray[inner]]).astype(np.int64) + 1
         np.add.at(passed, (ray[inner], np.minimum(cells, _CELLS - 1)), 1)
         passed[:, 0] = -1
         passed[live, 0] = first
         self._guess = passed.cumsum(axis=1, dtype=np.int32)
 
         apart = np.abs(np.arange(angles + 1)[:, None] - live)
-        nearest = live[np.minimum(apart, angles - apart).argmin(axis=1)] if len(live) else live
-        self._nearest_live_ray = nearest.astype(np.int32)
+        self._nearest_live_ray = np.full(angles + 2, angles, np.int32)
+        if len(live):
+            self._nearest_live_ray[:-1] = live[np.minimum(apart, angles - apart).argmin(axis=1)]
 
     def trace(self, trajectory: Trajectory, patience: int) -> Trace:
         """Walk the trajectory. It starts anew after a hole, or `patience` points with no node."""
@@ -96,13 +97,14 @@ class Plane:
         )
         return Trace(trajectory, nodes, slots)
 
-    def nearest(self, trajectory: Trajectory, windows: slice | IntArray = slice(None)) -> Ids:
-        """The paper's S(x): the nearest node on the nearest ray. Any node at a hole."""
-        x, y = trajectory.x[windows], trajectory.y[windows]
-        if not self.size:
-            return np.zeros(len(x), np.int32)
-        rays = np.fmax(trajectory.bearing[windows] + 0.5, 0).astype(np.intp)
-        return self._nearest_on(self._nearest_live_ray.take(rays), np.sqrt(x * x + y * y))
+    def nearest(self, trajectory: Trajectory) -> Ids:
+        """The paper's S(x): the nearest node on the nearest ray. -1 at a hole; 0 if there is none."""
+        from s2g_graphdb.graph import kernels
+
+        x, y = trajectory.x, trajectory.y
+        ray, radius = np.empty(len(x), np.int32), np.empty(len(x))
+        kernels.polar(x, y, trajectory.bearing, self._nearest_live_ray, ray, radius)
+        return self._nearest_on(ray, radius) if self.size else -np.isnan(x).astype(np.int32)
 
     def table(self, transitions: Transitions, values: np.ndarray, unseen: float) -> np.ndarray:
         """One entry for each slot, from one for each transition."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.graph.gauge import Gauge
 
 MOST_POINTS = 2**18
@@ -65,9 +65,12 @@ class Sample:
         return cls(gauge, signal, bridged, stretches, whole, float(rounding))
 
 
-def choose_stretches(values: FloatArray, longest_reach: int) -> list[tuple[int, int]]:
-    """Evenly spaced stretches of (points, channels), among those in which something happens."""
-    length = max(8192, 4 * longest_reach)
+def choose_stretches(values: FloatArray, longest: int) -> list[tuple[int, int]]:
+    """Evenly spaced stretches of (points, channels), among those in which something happens.
+
+    Each holds several times the `longest` window and query length.
+    """
+    length = max(8192, 8 * longest)
     wanted = max(MOST_POINTS // length, 4)
     if len(values) <= max(MOST_POINTS, wanted * length):
         return [(0, len(values))]

@@ -12,9 +12,8 @@ MOST_VALUES = 32
 @cache
 def shape_layout(window: int) -> tuple[IntArray, int]:
     """Where in a window each value of its shape starts, and how many points it averages."""
-    size = min(window, MOST_VALUES)
-    width = -(-window // size)
-    return np.linspace(0, window - width, size).round().astype(np.int64), width
+    width = -(-window // MOST_VALUES)
+    return np.arange(window % width // 2, window - width + 1, width), width
 
 
 def local_means(signal: FloatArray, window: int) -> FloatArray:
@@ -22,7 +21,11 @@ def local_means(signal: FloatArray, window: int) -> FloatArray:
     from s2g_graphdb.graph import kernels
 
     width = shape_layout(window)[1]
-    return signal if width == 1 else kernels.moving_sum(signal, width) / width
+    if width == 1:
+        return signal
+    means = kernels.moving_sum(signal, width)
+    means *= 1 / width
+    return means
 
 
 def shapes_at(means: FloatArray, starts: IntArray, window: int) -> FloatArray:

@@ -6,15 +6,13 @@ from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.tables import Transitions, Walk
 from s2g_graphdb.report.packing import Json, rounded
 
-_NORMAL_SHARE = 0.95
-
 
 def graph_content(graph: PatternGraph) -> Json:
     return {
         "channel": graph.channel,
         "window": graph.window,
         "primary": graph.primary,
-        "theta": telling_theta(graph),
+        "theta": graph.telling_theta,
         "x": rounded(graph.x, 4),
         "y": rounded(graph.y, 4),
         "visits": graph.patterns.visits,
@@ -22,16 +20,6 @@ def graph_content(graph: PatternGraph) -> Json:
         "shapes": [rounded(shape, 2) for shape in graph.patterns.shape],
         "edges": edge_columns(graph.transitions) | {"normality": graph.normality},
     }
-
-
-def telling_theta(graph: PatternGraph) -> int:
-    """The largest θ whose normality subgraph carries nearly all of the walk."""
-    if not len(graph.normality):
-        return 1
-    theta = np.quantile(
-        graph.normality, 1 - _NORMAL_SHARE, weights=graph.transitions.weight, method="inverted_cdf"
-    )
-    return max(int(theta), 1)
 
 
 def edge_columns(edges: Transitions) -> Json:

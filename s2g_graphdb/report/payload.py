@@ -9,6 +9,7 @@ import numpy as np
 
 from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
@@ -105,14 +106,16 @@ class Payload:
     def _close_up(self, anomaly: Anomaly, drawn: list[PatternGraph]) -> Json:
         graph = self.model.graph_of(anomaly)
         start, end = self._surroundings(anomaly)
-        # Working out what was expected takes a window's work for each point.
         first = max(start, min(anomaly.peak - _CLOSE_UP_POINTS // 2, end - _CLOSE_UP_POINTS))
-        expected = graph.expected(self._blamed(anomaly), first, min(end, first + _CLOSE_UP_POINTS))
+        last, event = min(end, first + _CLOSE_UP_POINTS), (anomaly.start, anomaly.end)
+        # The graph at the period knows best what comes next.
+        teller = self.model.graph_of(replace(anomaly, window=self.model.primary.window))
+        forecast = expected(teller, self._blamed(anomaly), first, last, event)
         lines = len(self._lanes(anomaly)) + 1
         return {
             "span": [start, end],
             "points": min(end - start, _CLOSE_UP_POINTS) * lines,
-            "expected": _line(expected, kept_points(expected, 2000), 3, first),
+            "expected": _line(forecast, kept_points(forecast, 2000), 3, first),
             "graph": drawn.index(graph) if graph in drawn else None,
             "path": path_content(self.model.path(self.timeline.values, anomaly)),
         }

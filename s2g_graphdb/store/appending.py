@@ -58,7 +58,7 @@ def _append(transaction: Transaction, name: str, recording: Recording, force: bo
     stored, offset = timeline_of(chunks, series), chunks[0]["start"]
 
     new = following(
-        Timeline.of(without_first(recording, skipped), series.get("step")),
+        Timeline.of(without_first(recording, skipped), series.get("step"), series["pause"]),
         series["length"],
         None if stored.times is None else stored.times[-1],
     )

@@ -59,6 +59,7 @@ def timeline_of(chunks: Sequence[Row], series: Row) -> Timeline:
         None if times is None else times.view("datetime64[ns]"),
         offsets,
         series.get("step"),
+        series["pause"],
     )
 
 

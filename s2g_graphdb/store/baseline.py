@@ -26,7 +26,8 @@ class Baseline:
         """New data, with the baseline's channels and its step of time."""
         owner = repr(self.series["name"])
         recording = with_channels(as_recording(data), self.model.channels, owner)
-        return Timeline.of(recording, self.series.get("step"))
+        step = self.series.get("step")
+        return Timeline.of(recording, step, self.series["pause"] if step else None)
 
     def findings(self, data: Any, query_length: int | str | None) -> Findings:
         return Findings.against(self.model, self.timeline(data), query_length)

@@ -1,6 +1,7 @@
 """One series' walk on another's graph."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,6 @@ from s2g_graphdb.recording import Recording
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.loading import load_model, load_timeline
 from s2g_graphdb.store.values import as_given, zoned
-from s2g_graphdb.timeline import Timeline
 
 _MOST_PLACES = 100
 _MOST_CHANGED = 10
@@ -71,9 +71,7 @@ def findings_on(transaction: Transaction, baseline: str, series: Row) -> Finding
             f"{baseline!r} has the channels {', '.join(model.channels)}, but {series['name']!r} "
             f"has {', '.join(own.channels)}. Ingest both with the same --column."
         ) from None
-    timeline = Timeline(
-        matched.values, matched.channels, own.rows, own.times, own.utc_offsets, own.step
-    )
+    timeline = replace(own, values=matched.values, channels=matched.channels)
     return Findings.against(model, timeline)
 
 

@@ -86,6 +86,8 @@ class Database:
         self.connection = connection
         self._may_lock = True
         try:
+            if connection.uri.lower().startswith("http"):  # the address of Browser, not of Bolt
+                raise ValueError(connection.uri)
             self._driver = neo4j.GraphDatabase.driver(
                 connection.uri,
                 auth=(connection.username, connection.password),

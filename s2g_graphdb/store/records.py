@@ -12,6 +12,7 @@ from s2g_graphdb.frames import Row
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.matching.fingerprint import fingerprint
+from s2g_graphdb.scoring.freezing import freeze, restore
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.store.arrays import chunks_of, pack_frozen, unpack_frozen
 from s2g_graphdb.store.values import zoned
@@ -19,9 +20,6 @@ from s2g_graphdb.timeline import Timeline
 
 FEWEST_ANOMALIES = 10
 """The best this many are stored even if they do not pass the threshold."""
-
-NORMAL_SHARE = 0.95
-"""A graph's own θ is the largest whose θ-normality holds this share of the walk."""
 
 _MOST_STEPS = 100_000
 """PASSES relationships for one write. The paths of lower ranks are walked on demand."""
@@ -62,6 +60,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
         "timed": timeline.times is not None,
         "zoned": timeline.utc_offsets is not None,
         "step": timeline.step,
+        "pause": timeline.pause,
         "startTime": earliest,
         "endTime": latest,
         "method": model.settings.method,
@@ -74,7 +73,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
         origin | properties | counted_properties(model),
         graph_records(model),
         anomaly_records(findings, anomalies),
-        pack_frozen(model.frozen()),
+        pack_frozen(freeze(model)),
         list(chunks_of(timeline)),
     )
 
@@ -105,7 +104,7 @@ def graph_records(model: Model) -> list[Row]:
 
 
 def model_of(frozen: bytes, graphs: Iterable[Row]) -> Model:
-    return Model.restore(unpack_frozen(frozen), [_tables(graph) for graph in graphs])
+    return restore(unpack_frozen(frozen), [_tables(graph) for graph in graphs])
 
 
 def anomaly_records(
@@ -165,7 +164,7 @@ def _graph_record(index: int, graph: PatternGraph) -> Row:
             "transitions": len(edges.weight),
             "crossings": int(nodes.visits.sum()),
             "steps": int(edges.weight.sum()),
-            "theta": _telling_theta(graph),
+            "theta": graph.telling_theta,
             "amplitude": _amplitude(graph.patterns),
         },
         "patterns": list(map(list, zip(*(each.tolist() for each in node_columns), strict=True))),
@@ -173,15 +172,6 @@ def _graph_record(index: int, graph: PatternGraph) -> Row:
             [edges.source, edges.target, edges.weight, graph.normality]
         ).tolist(),
     }
-
-
-def _telling_theta(graph: PatternGraph) -> int:
-    if not len(graph.normality):
-        return 1
-    theta = np.quantile(
-        graph.normality, 1 - NORMAL_SHARE, weights=graph.transitions.weight, method="inverted_cdf"
-    )
-    return max(int(theta), 1)
 
 
 def _amplitude(patterns: Patterns) -> float:
@@ -198,8 +188,7 @@ def _tables(graph: Row) -> tuple[Patterns, Transitions]:
     def column(index: int, dtype: type) -> np.ndarray:
         return np.array([node[index] for node in nodes], dtype)
 
-    shape = column(9, float) if nodes else np.empty((0, min(graph["properties"]["window"], 32)))
     return (
-        Patterns(column(5, float), column(6, float), column(1, np.int64), shape),
+        Patterns(column(5, float), column(6, float), column(1, np.int64), column(9, float)),
         Transitions(*(np.ascontiguousarray(edges[:, index]) for index in range(3))),
     )

@@ -6,19 +6,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from s2g_graphdb.findings import anomaly_row, signature_of
+from s2g_graphdb.anomaly import Anomaly
+from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import S2GWarning, ServerError
+from s2g_graphdb.findings import anomaly_row, signature_of
 from s2g_graphdb.frames import LABEL_COLUMNS, Row, anomaly_columns
 from s2g_graphdb.joining import concatenated, following
 from s2g_graphdb.matching.signature import CONTEXT
-from s2g_graphdb.anomaly import Anomaly
-from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.scoring.stream import StreamScorer
+from s2g_graphdb.scoring.stream import LONGEST_EVENT, StreamScorer
 from s2g_graphdb.store.baseline import Baseline
 from s2g_graphdb.store.labels import suggest_for_unstored
 from s2g_graphdb.timeline import Timeline, as_recording, points_in
 
-_LONGEST_EVENT = 1 << 16
 _MOST_PARTS = 1_024
 
 
@@ -63,7 +62,7 @@ class Watch:
         self._baseline, model = baseline, baseline.model
         length = points_in(query_length, baseline.series.get("step"), "query length")
         self._scorer = StreamScorer(model, length)
-        self._recent = _Recent(self._scorer.delay + _LONGEST_EVENT + CONTEXT)
+        self._recent = _Recent(self._scorer.delay + LONGEST_EVENT + CONTEXT)
         self._scored = self._reported = 0
         self.delay = self._scorer.delay
 

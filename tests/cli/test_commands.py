@@ -111,7 +111,9 @@ def test_query_is_read_only_without_write(s2g, store):
     assert count(store, "(:Mark)") == 0
     made = s2g("query", "CREATE (:Mark {n: $n, t: $t})", "-pn=[1,2]", "-pt=a=b", "--write")
     assert "nodes created: 1" in made.stderr
-    rows = s2g.json("query", "-", input="MATCH (m:Mark) RETURN m, date('2026-01-02') AS d, 0/0.0 AS x")
+    rows = s2g.json(
+        "query", "-", input="MATCH (m:Mark) RETURN m, date('2026-01-02') AS d, 0/0.0 AS x"
+    )
     assert rows == [{"m": {"n": [1, 2], "t": "a=b"}, "d": "2026-01-02", "x": None}]
     assert len(s2g("query", "MATCH oops", code=1).stderr.splitlines()) == 1
     assert "-p key=value" in s2g("query", "RETURN $x", code=1).stderr

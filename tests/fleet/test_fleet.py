@@ -43,7 +43,9 @@ def test_a_rerun_skips_what_is_unchanged(s2g, store, fleet):
     assert statuses(s2g.json("ingest", fleet, code=1))["pump-2"] == "failed"
     after = statuses(s2g.json("ingest", fleet, "--replace"))
     assert (after["pump-1"], after["pump-2"]) == ("unchanged", "replaced")
-    assert set(statuses(s2g.json("ingest", fleet, "--replace", "--window", 30)).values()) == {"replaced"}
+    assert set(statuses(s2g.json("ingest", fleet, "--replace", "--window", 30)).values()) == {
+        "replaced"
+    }
     assert "--replace" in s2g("ingest", fleet / "pump-1.csv", "--window", 30, code=1).stderr
 
 

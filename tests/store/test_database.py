@@ -15,7 +15,9 @@ def test_a_wrong_password_or_database_is_named(connection):
         PatternStore.open(connection.uri, password=connection.password, database="other")
 
 
-@pytest.mark.parametrize("form", ["bolt://{}", "neo4j://{}", "http://{}", "bolt://me:secret@{}", "{}"])
+@pytest.mark.parametrize(
+    "form", ["bolt://{}", "neo4j://{}", "http://{}", "bolt://me:secret@{}", "{}"]
+)
 def test_a_wrong_address_is_named(form):
     with pytest.raises(S2GError, match="NEO4J_URI") as refusal:
         PatternStore.open(form.format(f"127.0.0.1:{spare_port()}"))
@@ -24,7 +26,10 @@ def test_a_wrong_address_is_named(form):
 
 def test_an_address_that_never_answers_is_named(monkeypatch):
     monkeypatch.setattr("s2g_graphdb.store.database._CONNECT_SECONDS", 0.2)
-    with socket.create_server(("127.0.0.1", 0)) as silent, pytest.raises(S2GError, match="NEO4J_URI"):
+    with (
+        socket.create_server(("127.0.0.1", 0)) as silent,
+        pytest.raises(S2GError, match="NEO4J_URI"),
+    ):
         PatternStore.open(f"bolt://127.0.0.1:{silent.getsockname()[1]}")
 
 

@@ -33,7 +33,9 @@ def state(store, name):
 
 def assert_sound(store):
     assert store.check(deep=True).empty
-    theirs = store.query("MATCH (n {theirs: true}) RETURN COUNT { (n)--() } AS links ORDER BY links")
+    theirs = store.query(
+        "MATCH (n {theirs: true}) RETURN COUNT { (n)--() } AS links ORDER BY links"
+    )
     assert theirs["links"].tolist() == [0, 1, 1]
 
 

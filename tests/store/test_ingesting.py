@@ -111,8 +111,14 @@ def test_times_point_at_the_users_rows(store, zone):
     store.ingest("pump", series)
     for top in (2, 12):
         for row in store.anomalies("pump", top).itertuples():
-            assert (row.start_time, row.end_time) == (series.index[row.start], series.index[row.end - 1])
-    assert row_at(store.anomalies("pump"), 1_600)["start_time"].utcoffset() == series.index[0].utcoffset()
+            assert (row.start_time, row.end_time) == (
+                series.index[row.start],
+                series.index[row.end - 1],
+            )
+    assert (
+        row_at(store.anomalies("pump"), 1_600)["start_time"].utcoffset()
+        == series.index[0].utcoffset()
+    )
     assert store.scores("pump")["time"].tolist() == series.index.tolist()
     kinds = store.query("MATCH (a:Anomaly) RETURN DISTINCT valueType(a.startTime) AS kind")["kind"]
     assert kinds.tolist() == ["ZONED DATETIME NOT NULL"]
@@ -123,7 +129,10 @@ def test_a_newest_first_series_keeps_its_row_numbers(store):
     store.ingest("backwards", timed(failing())[::-1])
     forwards, backwards = store.anomalies("forwards"), store.anomalies("backwards")
     assert len(forwards) and backwards["start"].tolist() == (6_000 - forwards["end"]).tolist()
-    assert store.scores("backwards")["score"].tolist() == store.scores("forwards")["score"][::-1].tolist()
+    assert (
+        store.scores("backwards")["score"].tolist()
+        == store.scores("forwards")["score"][::-1].tolist()
+    )
 
 
 def test_several_channels_have_one_primary_graph(store):

@@ -25,7 +25,11 @@ def test_a_label_is_suggested_for_a_close_match_only(store):
     store.ingest("baseline", healthy(7))
     for table in (store.anomalies("other"), store.detect(OTHER, against="baseline")):
         rattle = row_at(table, 3_333)
-        assert (rattle["label"], rattle["suggested"], rattle["label_series"]) == ("bearing", True, "pump")
+        assert (rattle["label"], rattle["suggested"], rattle["label_series"]) == (
+            "bearing",
+            True,
+            "pump",
+        )
         assert 0.5 <= rattle["closeness"] <= 1
         assert row_at(table, 1_000)["label"] is None
 

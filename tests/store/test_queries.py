@@ -159,7 +159,9 @@ def test_anomalies_between(store):
 
 def test_coinciding_anomalies(store):
     table = store.saved("coinciding_anomalies", {"series": "demo-failing", "seconds": 60})
-    ranks = [row_at(store.anomalies(name), 2_050)["rank"] for name in ("demo-failing", "demo-third")]
+    ranks = [
+        row_at(store.anomalies(name), 2_050)["rank"] for name in ("demo-failing", "demo-third")
+    ]
     assert table[["rank", "other_rank"]].to_numpy().tolist() == [ranks]
 
 
@@ -169,7 +171,9 @@ def test_shared_shapes(store):
     assert len(table) == 10
     for row in table.itertuples():
         shape = ours[row.pattern] / np.linalg.norm(ours[row.pattern])
-        assert row.correlation == pytest.approx((theirs @ shape / np.linalg.norm(theirs, axis=1)).max())
+        assert row.correlation == pytest.approx(
+            (theirs @ shape / np.linalg.norm(theirs, axis=1)).max()
+        )
     assert store.saved("shared_shapes", {"series": "saw", "correlation": 0.999}).empty
 
 
@@ -183,14 +187,20 @@ def test_the_queries_of_a_comparison(store):
         assert row.change == pytest.approx(
             row.weight / sum(taken.values()) - row.baseline_weight / sum(own.values())
         )
-    assert set(pairs(changed[changed["walked_by"] == "series"])) == taken.keys() - own.keys() != set()
+    assert (
+        set(pairs(changed[changed["walked_by"] == "series"])) == taken.keys() - own.keys() != set()
+    )
     assert drawn(store.saved("draw_comparison", NAMES)) == own.keys() | taken.keys()
 
     found = store.saved("comparison", NAMES | {"theta": 1}).iloc[0]
     shared = own.keys() & taken.keys()
-    assert found["normal_share"] == pytest.approx(sum(taken[e] for e in shared) / sum(taken.values()))
+    assert found["normal_share"] == pytest.approx(
+        sum(taken[e] for e in shared) / sum(taken.values())
+    )
     overlap = sum((own[e] * taken[e]) ** 0.5 for e in shared)
-    assert found["overlap"] == pytest.approx(overlap / (sum(own.values()) * sum(taken.values())) ** 0.5)
+    assert found["overlap"] == pytest.approx(
+        overlap / (sum(own.values()) * sum(taken.values())) ** 0.5
+    )
 
     places = store.saved("new_behaviour", NAMES)
     assert len(places) == 2 and row_at(places, 2_000)["start"] != row_at(places, 4_500)["start"]

@@ -70,7 +70,9 @@ def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
             assert each["dataType"] == {str: "String", int: "Integer"}[type(value)]
             if each["suggestions"] == "cypher":
                 assert value in store.query(each["cypher"]).iloc[:, 0].tolist()
-        drawn(phrase["cypher"], {each["name"][1:]: VALUES[each["name"]] for each in phrase["params"]})
+        drawn(
+            phrase["cypher"], {each["name"][1:]: VALUES[each["name"]] for each in phrase["params"]}
+        )
 
 
 def test_every_scene_action_runs(store, perspective, drawn):
@@ -126,4 +128,4 @@ def test_browser_gets_a_style_and_the_library(folder):
     with zipfile.ZipFile(folder / "favourites.zip") as archive:
         texts = [archive.read(name).decode() for name in archive.namelist()]
     assert texts == [query.text for query in saved_queries()]
-    assert 'relationship.NEXT {\n  color: #0072B2;' in (folder / "style.grass").read_text()
+    assert "relationship.NEXT {\n  color: #0072B2;" in (folder / "style.grass").read_text()

@@ -1,0 +1,68 @@
+"""A model as plain arrays, but for its patterns and transitions, which are kept as a graph."""
+
+from collections.abc import Sequence
+from dataclasses import astuple, replace
+
+import numpy as np
+
+from s2g_graphdb.graph.embedding import Embedding, Entries
+from s2g_graphdb.graph.gauge import Gauge
+from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.shapes import shape_layout
+from s2g_graphdb.graph.tables import Patterns, Transitions
+from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.scoring.multiscale import MultiscaleScorer
+from s2g_graphdb.scoring.paper import PaperScorer
+from s2g_graphdb.settings import Settings
+
+
+def freeze(model: Model) -> dict[str, np.ndarray]:
+    settings, graphs = model.settings, model.graphs
+    counts = (settings.window, settings.query_length, settings.convolution, settings.angles)
+    return model.scorer.frozen() | {
+        "texts": np.array([settings.method, model.window_reason, *model.channels]),
+        "settings": np.array([value or 0 for value in (*counts, settings.bandwidth)], np.float64),
+        "graphs": np.array(
+            [
+                [
+                    model.channels.index(graph.channel),
+                    graph.primary,
+                    *astuple(graph.embedding.entries),
+                ]
+                for graph in graphs
+            ]
+        ),
+        "gauges": np.array([[graph.gauge.centre, graph.gauge.unit] for graph in graphs]),
+        "origins": np.array([graph.embedding.origin for graph in graphs]),
+        "rests": np.array([graph.embedding.rest for graph in graphs]),
+        "axes": np.hstack([graph.embedding.axes for graph in graphs]),
+    }
+
+
+def restore(frozen: dict[str, np.ndarray], tables: Sequence[tuple[Patterns, Transitions]]) -> Model:
+    """`tables` are in the order of the model's graphs."""
+    method, reason, *channels = frozen["texts"].tolist()
+    *counts, angles, bandwidth = frozen["settings"].tolist()
+    window, query_length, convolution = (int(count) or None for count in counts)
+    settings = Settings(method, window, query_length, convolution, int(angles), bandwidth or None)
+    graphs, used = [], 0
+    for index, (patterns, transitions) in enumerate(tables):
+        column, primary, *layout = frozen["graphs"][index].tolist()
+        entries = Entries(*layout)
+        axes = np.array(frozen["axes"][:, used : used + len(entries.offsets)], order="C")
+        used += len(entries.offsets)
+        origin, rest = frozen["origins"][index], float(frozen["rests"][index])
+        shapes = patterns.shape.reshape(-1, len(shape_layout(entries.window)[0]))
+        graphs.append(
+            PatternGraph(
+                channels[column],
+                settings.angles,
+                bool(primary),
+                replace(patterns, shape=shapes),
+                transitions,
+                Gauge(*frozen["gauges"][index].tolist()),
+                Embedding(entries, axes, origin, rest),
+            )
+        )
+    kind = PaperScorer if method == "paper" else MultiscaleScorer
+    return Model(settings, tuple(channels), kind.restore(frozen, graphs), reason)

@@ -1,0 +1,136 @@
+"""The paper's method: the normality of each path on one graph (its Algorithm 4)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.graph.fitting import fit_graph, recounted
+from s2g_graphdb.graph.pattern_graph import PatternGraph, patience
+from s2g_graphdb.graph.plane import Trace
+from s2g_graphdb.graph.sample import Sample
+from s2g_graphdb.progress import Advance
+from s2g_graphdb.scoring.scorer import Detail
+from s2g_graphdb.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class PaperScorer:
+    """The score is 1 less a path's normality over the usual one: 1 for a path never walked.
+
+    Attributes:
+        graphs: One for each channel.
+        usual: For each, the median normality of a path, over the graph's total weight.
+    """
+
+    graphs: Sequence[PatternGraph]
+    usual: FloatArray
+    threshold: float
+
+    @property
+    def grain(self) -> int:
+        return self.graphs[0].window
+
+    @property
+    def causes(self) -> list[tuple[int, str]]:
+        return [(self.grain, "rarity")]
+
+    def reach(self, query_length: int) -> tuple[int, int]:
+        window = self.graphs[0].window
+        ahead = window + self._length(query_length) // 2 + 16
+        return ahead + patience(window), ahead
+
+    def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
+        return self._strengths(values, start, end, query_length).max(axis=0)
+
+    def detail(self, values: FloatArray, start: int, end: int, query_length: int) -> Detail:
+        strengths = self._strengths(values, start, end, query_length)
+        return Detail(strengths, np.zeros(end - start), np.zeros(strengths.shape, np.int64))
+
+    def normality(self, column: int, trace: Trace, query_length: int) -> FloatArray:
+        """Of the path centred on each point, smoothed over a window. NaN where there is none.
+
+        Near an end or a hole, a path is judged by the windows that it has.
+        """
+        from s2g_graphdb.graph import kernels
+
+        window, length = self.graphs[column].window, self._length(query_length)
+        sums = kernels.transition_sums(trace.slots, trace.trajectory.first, self._tables[column])
+        known = ~np.isnan(trace.trajectory.x)
+        known[1:] &= known[:-1].copy()
+        known[:1] = False
+        # The path at i takes the windows that start in [i, i + length), so its middle lies half
+        # a length and half a window on.
+        before = window // 2 + length // 2 + window // 2
+        edges = (before, length + 2 * window - 3 - before)
+
+        def smoothed(row: FloatArray) -> FloatArray:
+            return kernels.moving_sum(kernels.moving_sum(np.pad(row, edges), length), window)
+
+        with np.errstate(invalid="ignore"):
+            return smoothed(sums) / smoothed(known.astype(np.float64))
+
+    def with_graphs(self, graphs: Sequence[PatternGraph]) -> "PaperScorer":
+        return replace(self, graphs=graphs)
+
+    def frozen(self) -> dict[str, np.ndarray]:
+        return {"usual": self.usual, "threshold": np.array([self.threshold])}
+
+    @classmethod
+    def restore(
+        cls, frozen: dict[str, np.ndarray], graphs: Sequence[PatternGraph]
+    ) -> "PaperScorer":
+        return cls(graphs, frozen["usual"], float(frozen["threshold"][0]))
+
+    def _length(self, query_length: int) -> int:
+        return query_length or self.graphs[0].window * 3 // 2
+
+    @cached_property
+    def _tables(self) -> list[FloatArray]:
+        """Normality grows with the length of the walk, which appending must not pass off as news."""
+        return [
+            graph.plane.table(edges, graph.normality / max(edges.weight.sum(), 1), 0.0)
+            for graph in self.graphs
+            for edges in [graph.transitions]
+        ]
+
+    def _strengths(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
+        before, after = self.reach(query_length)
+        strengths = np.zeros((len(self.graphs), end - start))
+        for column, graph in enumerate(self.graphs):
+            if self.usual[column]:
+                signal = graph.gauge.read(values[:, column], start - before, end + after)[0]
+                normality = self.normality(column, graph.trace(signal), query_length)
+                normality[np.isnan(signal)] = np.nan
+                strengths[column] = 1 - normality[before:-after] / self.usual[column]
+        strengths[np.isnan(strengths)] = 0
+        return strengths
+
+
+def fit_paper(
+    values: FloatArray,
+    channels: Sequence[str],
+    samples: Sequence[Sample],
+    primary: tuple[int, int],
+    settings: Settings,
+    advance: Advance,
+) -> tuple[PaperScorer, None]:
+    """As `fit_multiscale`."""
+    graphs, usual, thresholds = [], [], []
+    for column, sample in enumerate(samples):
+        fitted = fit_graph(sample, channels[column], primary[1], True, settings)
+        graph = fitted.graph.as_primary(column == primary[0])
+        if not sample.whole:
+            graph = recounted(graph, values[:, column], lambda done: advance(done / len(samples)))
+        graphs.append(graph)
+        alone = PaperScorer([graph], np.ones(1), 0)
+        normality = alone.normality(0, fitted.trace, int(settings.query_length or 0))
+        normality = normality[:: len(normality) // 8192 + 1]
+        normality = normality[normality > 0]
+        middle, high = np.quantile(normality, [0.5, 0.84]) if len(normality) else (0, 0)
+        usual.append(middle)
+        # Half the usual normality, or less where normal paths themselves differ that much.
+        thresholds.append(np.clip(4 * (high / middle - 1), 0.5, 0.9) if middle else 0.5)
+    return PaperScorer(graphs, np.array(usual, np.float64), float(max(thresholds))), None
