@@ -13,6 +13,7 @@ from typing import Any
 from s2g_graphdb import PatternStore
 from s2g_graphdb.server.local import LocalServer
 
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 S2G = str(Path(sys.executable).with_name("s2g"))
 
 
@@ -45,4 +46,4 @@ def run(*command: object) -> None:
 
 
 def report(what: str, figure: float, target: str = "", detail: str = "") -> None:
-    print(f"{what:58} {figure:9.2f}  {target:14} {detail}", flush=True)
+    print(f"{what:58} {figure:9.3f}  {target:14} {detail}", flush=True)

@@ -8,7 +8,8 @@ import pandas as pd
 
 from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.matching.signature import outline, signature
+from s2g_graphdb.matching.outline import outline
+from s2g_graphdb.matching.signature import signature
 from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.settings import Settings
@@ -60,7 +61,9 @@ class Findings:
 
 def signature_of(model: Model, timeline: Timeline, anomaly: Anomaly) -> list[float]:
     """The vector by which an anomaly is recognised."""
-    return signature(model, timeline.values, anomaly).tolist()
+    channel = timeline.values[:, timeline.channels.index(anomaly.channels[0])]
+    salience = anomaly.score / model.threshold
+    return signature(channel, anomaly.start, anomaly.end, model.primary.window, salience).tolist()
 
 
 def anomaly_row(timeline: Timeline, anomaly: Anomaly) -> dict[str, Any]:

@@ -27,7 +27,7 @@ CLIENTS.set_forkserver_preload(["numba", "pandas", "neo4j", "pyarrow.parquet", "
 
 @contextmanager
 def at_each_step(call):
-    """Call this after each statement of a write, and after its commit. All go to the real server."""
+    """Call this after each statement of a write, and after its commit. The server is real."""
     write = Database.write
 
     def watched(database, work):

@@ -178,7 +178,7 @@ def nearest_nodes(
 def polar(
     x: FloatArray, y: FloatArray, bearing: FloatArray, rays: Ids, ray: Ids, radius: FloatArray
 ) -> None:
-    """For each point, the entry of `rays` at its rounded bearing (the last for NaN), and its radius."""
+    """For each point, `rays` at its rounded bearing (the last for NaN), and its radius."""
     for i in range(len(x)):
         radius[i] = np.sqrt(x[i] * x[i] + y[i] * y[i])
     for i in range(len(x)):

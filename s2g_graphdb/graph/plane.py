@@ -98,7 +98,7 @@ class Plane:
         return Trace(trajectory, nodes, slots)
 
     def nearest(self, trajectory: Trajectory) -> Ids:
-        """The paper's S(x): the nearest node on the nearest ray. -1 at a hole; 0 if there is none."""
+        """The paper's S(x): the nearest node on the nearest ray. -1 at a hole, else 0 if none."""
         from s2g_graphdb.graph import kernels
 
         x, y = trajectory.x, trajectory.y

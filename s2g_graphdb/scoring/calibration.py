@@ -4,11 +4,12 @@ Scales are quantiles of the sample's own evidence, which anomalies barely move.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.graph.fitting import fit_graph, recounted
 from s2g_graphdb.graph.sample import Sample, evenly
 from s2g_graphdb.graph.threads import spread
@@ -29,6 +30,10 @@ _LEAST_SCALES = {"rarity": 0.05, "shape": 0.02, "quiet": 0.02}
 _LEAST_USUAL = 0.2
 _MOST_BLUR = 40
 _MOST_PICKS = 8192
+_ODD, _CROWDED = 2.5, 0.08  # a clean series has next to no points at 2.5 times its usual strength
+
+Heard = tuple[Witness, list[FloatArray]]
+"""A witness without scales, and its evidence on the sample."""
 
 
 def fit_multiscale(
@@ -47,83 +52,92 @@ def fit_multiscale(
     weights = dict(sorted(({8: 1.0} | weights | {main: 1.0}).items()))
     weights = {window: weight / sum(weights.values()) for window, weight in weights.items()}
 
-    panels, scores = [], np.zeros(len(sample.signal))
+    blur, panels, scores = min(_MOST_BLUR, length // 64), [], np.zeros(len(sample.signal))
     whole = all(sample.whole for sample in samples)
     for column, sample in enumerate(samples):
-        signal = sample.signal
-        picks = evenly(np.flatnonzero(~np.isnan(signal)), _MOST_PICKS)
-        idling, active = Idling.of(signal, max(main, 32), max(weights) * 5 // 4, picks)
-        channel = _Channel(
-            channels[column], values[:, column], sample, picks, active, settings, weights, main
-        )
-        witnesses, total = [], np.zeros(len(signal))
-        for witness, squares in spread(channel.witness, list(weights)):
-            primacy = (column, witness.graph.window) == (first, main)
-            witnesses.append(replace(witness, graph=witness.graph.as_primary(primacy)))
-            total += squares
+        heard = []
+        hear = partial(_hear, channels[column], values[:, column], sample, settings, main)
+        for witness, evidence in spread(hear, list(weights)):
+            graph = witness.graph.as_primary((column, witness.graph.window) == (first, main))
+            heard.append((replace(witness, graph=graph), evidence))
             advance(len(values) / len(weights) / len(samples))
-
-        gain = spike_gain(witnesses[0].expectation, signal, sample.bridged)
-        panel = Panel(witnesses, idling, min(_MOST_BLUR, length // 64), 1.0, gain)
-        strength = panel.smoothed(total, signal, 0)
-        usual = _usual(strength, picks[active], main)
-        if np.count_nonzero(~active) > 0.05 * len(picks):
-            idling = idling.fitted(signal, strength / usual)
-        panels.append(replace(panel, idling=idling, usual=usual))
+        panel, total = _calibrated(heard, weights, sample, main, blur)
+        panels.append(panel)
         if whole:
-            own = panels[-1].verdict(total, signal, sample.bridged, int(settings.query_length or 0))
-            np.maximum(scores, own, out=scores)
+            length = int(settings.query_length or 0)
+            np.maximum(
+                scores, panel.verdict(total, sample.signal, sample.bridged, length), out=scores
+            )
 
     scorer = MultiscaleScorer(panels)
     return scorer, scorer.sharpened(scores) if whole else None
 
 
-@dataclass(frozen=True, eq=False)
-class _Channel:
-    """What the graphs of one channel are fitted from.
+def _hear(
+    channel: str, values: FloatArray, sample: Sample, settings: Settings, main: int, window: int
+) -> Heard:
+    fitted = fit_graph(sample, channel, window, window == main, settings)
+    graph = fitted.graph if sample.whole else recounted(fitted.graph, values)
+    level = _steady_level(sample.signal, window) if window == main else NO_LEVEL
+    witness = Witness(graph, Expectation.of(fitted), level, np.zeros(0), np.zeros(0))
+    return witness, witness.evidence(sample.signal, sample.bridged, fitted)
 
-    Attributes:
-        picks: The points of the sample that set the scales.
-        active: Which of them do not lie in an idle stretch, which is no measure of a busy one.
-        weights: The say of each window.
-        main: The primary window.
-    """
 
-    name: str
-    values: FloatArray
-    sample: Sample
-    picks: IntArray
-    active: BoolArray
-    settings: Settings
-    weights: dict[int, float]
-    main: int
+def _calibrated(
+    heard: list[Heard], weights: dict[int, float], sample: Sample, main: int, blur: int
+) -> tuple[Panel, FloatArray]:
+    """A channel's panel, and the sum of its squares on the sample."""
+    signal = sample.signal
+    picks = evenly(np.flatnonzero(~np.isnan(signal)), _MOST_PICKS)
+    # An idle machine is no measure of a running one.
+    idling, active = Idling.of(signal, max(main, 32), max(weights) * 5 // 4, picks)
+    gain = spike_gain(heard[0][0].expectation, signal, sample.bridged)
+    normal = picks[active]
+    for _ in range(3):
+        witnesses, total = [], np.zeros(len(signal))
+        for witness, evidence in heard:
+            witnesses.append(_scaled(witness, evidence, weights, normal, picks))
+            total += witnesses[-1].squares(evidence)
+        panel = Panel(witnesses, idling, blur, 1.0, gain)
+        strength = panel.smoothed(total, signal, 0)
+        usual = _usual(strength, normal, main)
+        # So many anomalies have reached the quantiles, and hide behind them: scale without them.
+        odd = strength[normal] > _ODD * usual
+        if np.count_nonzero(odd) <= _CROWDED * len(normal):
+            break
+        normal = normal[~odd]
+    if np.count_nonzero(~active) > 0.05 * len(picks):
+        idling = idling.fitted(signal, strength / usual)
+    return replace(panel, idling=idling, usual=usual), total
 
-    def witness(self, window: int) -> tuple[Witness, FloatArray]:
-        """A witness, and its squares on the sample."""
-        sample, main = self.sample, window == self.main
-        fitted = fit_graph(sample, self.name, window, main, self.settings)
-        graph = fitted.graph if sample.whole else recounted(fitted.graph, self.values)
-        level = _steady_level(sample.signal, window) if main else NO_LEVEL
-        centres, gains = np.zeros((2, len(KINDS)))
-        witness = Witness(graph, Expectation.of(fitted), level, centres, gains)
-        evidence = witness.evidence(sample.signal, sample.bridged, fitted)
-        for index, (kind, row) in enumerate(zip(KINDS, evidence, strict=False)):
-            centres[index], gain = self._scale(kind, row)
-            gains[index] = gain * np.sqrt(self.weights[window] * _KIND_WEIGHTS[kind])
-        return witness, witness.squares(evidence)
 
-    def _scale(self, kind: str, row: FloatArray) -> tuple[float, float]:
-        """The centre and the gain of one kind of evidence."""
-        if kind == "level":
-            return np.log(2), 6.0  # from the tolerance on, at first by a third of it a unit
-        picked = row[self.picks if kind == "quiet" else self.picks[self.active]]
-        known = np.sort(picked[~np.isnan(picked)])
-        if not len(known):
-            return 0.0, 0.0
-        middle, high, top = known[[int(share * len(known)) for share in (0.5, 0.9, 0.99)]]
-        scale = 0.65 * (high - middle) + 0.02 * (top - middle) + _LEAST_SCALES[kind]
-        # Evidence that holes mostly silence must not make the points between them stand out.
-        return middle, min(len(known) / len(picked) / 0.6, 1) / scale
+def _scaled(
+    witness: Witness,
+    evidence: list[FloatArray],
+    weights: dict[int, float],
+    normal: IntArray,
+    picks: IntArray,
+) -> Witness:
+    centres, gains = np.zeros((2, len(KINDS)))
+    for index, (kind, row) in enumerate(zip(KINDS, evidence, strict=False)):
+        # Quiet is no news in a series that often idles.
+        centres[index], gain = _scale(kind, row[picks if kind == "quiet" else normal])
+        gains[index] = gain * np.sqrt(weights[witness.graph.window] * _KIND_WEIGHTS[kind])
+    return replace(witness, centres=centres, gains=gains)
+
+
+def _scale(kind: str, picked: FloatArray) -> tuple[float, float]:
+    """The centre and the gain of one kind of evidence."""
+    if kind == "level":
+        return np.log(2), 16.0  # counts from the tolerance on
+    picked.sort()
+    known = int(np.searchsorted(picked, np.nan))
+    if not known:
+        return 0.0, 0.0
+    middle, high, top = (float(picked[int(share * known)]) for share in (0.5, 0.9, 0.99))
+    scale = 0.65 * (high - middle) + 0.02 * (top - middle) + _LEAST_SCALES[kind]
+    # Evidence that holes mostly silence must not make the points between them stand out.
+    return middle, min(known / len(picked) / 0.6, 1) / scale
 
 
 def _usual(strength: FloatArray, picks: IntArray, period: int) -> float:

@@ -22,7 +22,8 @@ from s2g_graphdb.scoring.scorer import Detail, Scorer
 Stretch = tuple[int, int]
 
 _SHOULDER = 0.6  # of the threshold: an event goes on while the score stays above this
-_FAINT = 0.12  # of a peak: less than this, near it, may be its smear
+_ODD = 0.35  # of the threshold: a point with this much focus is odd in its own right...
+_FAINT = 0.12  # ...unless it is less than this share of a peak nearby, whose smear it may be
 _BATCH = 32_768
 
 
@@ -118,14 +119,18 @@ class EventFinder:
     def _split(
         self, values: FloatArray, scores: FloatArray, detail: Detail, offset: int
     ) -> Iterator[Anomaly]:
-        strength = detail.strengths.max(axis=0)
-        for low, high in pairwise([0, *self._valleys(strength, detail.focus), len(scores)]):
+        strength, grain = detail.strengths.max(axis=0), self.scorer.grain
+        limit = np.maximum(
+            _ODD * self.scorer.threshold, _FAINT * nearby(np.fmax, strength, 2 * grain)
+        )
+        oddness = detail.focus / limit
+        for low, high in pairwise([0, *self._valleys(strength, oddness), len(scores)]):
             peak = low + int(scores[low:high].argmax())
-            start, end = self._span(strength[low:high], detail.focus[low:high], peak - low)
+            start, end = self._span(strength[low:high], oddness[low:high], peak - low)
             own = detail.cut(low + start, low + end)
             yield self._described(own, offset + low + start, offset + peak, float(scores[peak]))
 
-    def _valleys(self, strength: FloatArray, focus: FloatArray) -> list[int]:
+    def _valleys(self, strength: FloatArray, oddness: FloatArray) -> list[int]:
         """Where one event gives way to the next: a deep dip, with nothing odd at its bottom."""
         tops = np.flatnonzero(strength == nearby(np.fmax, strength, self.gap))
         tops = tops[np.diff(tops, prepend=-self.gap - 1) > self.gap].tolist()
@@ -136,31 +141,25 @@ class EventFinder:
             if strength[left] >= height or strength[lowest] < strength[bottom]:
                 bottom = lowest
             deep = strength[bottom] < 0.6 * min(height, strength[right])
-            odd = max(self._odd, _FAINT * min(height, strength[right]))
-            if deep and focus[max(bottom - near, 0) : bottom + near + 1].mean() < odd:
+            if deep and oddness[max(bottom - near, 0) : bottom + near + 1].mean() < 1:
                 valleys.append(bottom)
                 height, bottom = strength[right], right
             else:
                 height = max(height, strength[right])
         return valleys
 
-    @property
-    def _odd(self) -> float:
-        return 0.35 * self.scorer.threshold
-
-    def _span(self, strength: FloatArray, focus: FloatArray, peak: int) -> Stretch:
+    def _span(self, strength: FloatArray, oddness: FloatArray, peak: int) -> Stretch:
         """The odd points on both sides of the peak, or failing those, the peak at half height."""
-        odd = max(self._odd, _FAINT * strength[peak])
-        gains = np.minimum(focus, 2 * odd) - odd
-        before, after = np.cumsum(gains[peak::-1]), np.cumsum(gains[peak:])
-        start, end = peak - int(before.argmax()), peak + int(after.argmax()) + 1
-        if focus[start:end].max() >= odd:
-            return start, end
-        level = min(
-            strength[peak], max(strength[peak] / 2, min(self.shoulder, 0.8 * strength[peak]))
-        )
+        gains, height = np.minimum(oddness, 2) - 1, strength[peak]
+        level = min(height, max(height / 2, min(self.shoulder, 0.8 * height)))
         high = np.flatnonzero(strength >= level)
-        return min(start, int(high[0])), max(end, int(high[-1]) + 1)
+        # The peak of a smoothed score may lie a little beside a very short event.
+        near = high[np.abs(high - peak) <= self.scorer.grain // 2]
+        core = peak if oddness[peak] >= 1 else int(near[oddness[near].argmax()])
+        if oddness[core] < 1:
+            return int(high[0]), int(high[-1]) + 1
+        before, after = np.cumsum(gains[core::-1]), np.cumsum(gains[core:])
+        return min(core - int(before.argmax()), peak), max(core + int(after.argmax()), peak) + 1
 
     def _described(self, detail: Detail, start: int, peak: int, score: float) -> Anomaly:
         heights = detail.strengths.max(axis=1)

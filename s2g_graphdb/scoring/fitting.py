@@ -81,7 +81,7 @@ def _choose_window(
 
 
 def _liveliest(values: FloatArray, sample: Sample) -> FloatArray:
-    """One unbroken stretch in which something happens, since a sample's stretches are out of step."""
+    """One unbroken stretch in which something happens. A sample's stretches are out of step."""
     if len(values) <= MOST_POINTS:
         return sample.signal
     starts = np.linspace(0, len(values) - MOST_POINTS, 5).astype(np.int64).tolist()

@@ -60,8 +60,10 @@ class Idling:
         """Both states last there: a spike in an idle stretch is no start."""
         window = self.window
         ranges = nearby(np.fmax, signal, window // 2) - nearby(np.fmin, signal, window // 2)
-        idle = nearby(np.fmax, ranges, window // 2) < self.limit
-        active = nearby(np.fmin, ranges, 2 * window) >= self.limit
+        known = ~np.isnan(signal)
+        ranges[~known] = np.nan
+        idle = known & (nearby(np.fmax, ranges, window // 2) < self.limit)
+        active = known & (nearby(np.fmin, ranges, 2 * window) >= self.limit)
         idle_near = nearby(np.fmax, idle.astype(np.float64), self.smear + window)
         active_near = nearby(np.fmax, active.astype(np.float64), self.smear + 2 * window)
         return idle_near * active_near > 0

@@ -98,13 +98,16 @@ def surprises(
             out[i] = TAME * (1 + np.log(out[i] / TAME))
 
 
-@kernel("f8[::1](f8[::1])")
-def quietness(surprise: FloatArray) -> FloatArray:
-    """0 where the surprise is as large as usual, which is 1, and 8 where there is none."""
+@kernel("f8[::1](f8[::1], f8[::1])")
+def quietness(surprise: FloatArray, signal: FloatArray) -> FloatArray:
+    """0 where the surprise is as large as usual, which is 1, and 8 where there is none.
+
+    An unknown surprise counts as usual. Only a hole in the signal gives NaN.
+    """
     out = np.empty(len(surprise))
     for i in range(len(out)):
         share = surprise[i] + 0.1 if surprise[i] < 0.9 else 1.0
-        out[i] = (1 - share) ** 2 / share
+        out[i] = (1 - share) * (1 - share) / share + 0 * signal[i]
     return out
 
 

@@ -21,7 +21,7 @@ MISFIT_LIMIT = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Methods take values of shape (points, channels), and a query length in place of the fitted."""
+    """Methods take values of shape (points, channels). A query length overrides the fitted one."""
 
     settings: Settings
     channels: tuple[str, ...]

@@ -89,7 +89,7 @@ class PaperScorer:
 
     @cached_property
     def _tables(self) -> list[FloatArray]:
-        """Normality grows with the length of the walk, which appending must not pass off as news."""
+        """Over the total weight, so that appending does not make every path more normal."""
         return [
             graph.plane.table(edges, graph.normality / max(edges.weight.sum(), 1), 0.0)
             for graph in self.graphs

@@ -25,7 +25,7 @@ def spike_gain(expectation: Expectation, signal: FloatArray, bridged: IntArray) 
 def spike_scores(
     expectation: Expectation, gain: float, signal: FloatArray, bridged: IntArray
 ) -> tuple[IntArray, FloatArray]:
-    """The places of the spikes, and scores that pass the threshold without dwarfing other events."""
+    """The places of the spikes, and scores that pass the threshold but dwarf no other event."""
     jumps = _jumps(expectation, signal, bridged)
     places = np.flatnonzero(jumps > 1 / gain)
     return places, THRESHOLD + np.log(jumps[places] * gain)

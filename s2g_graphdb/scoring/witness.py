@@ -79,7 +79,7 @@ class Witness:
         )
         surprises = self.expectation.surprises(self._table, means, nodes, window)
         shape = kernels.centred_mean(surprises, window // 4, window // 4 + 1)
-        quiet = kernels.centred_mean(kernels.quietness(shape), max(window // 2, 32), 1)
+        quiet = kernels.centred_mean(kernels.quietness(shape, signal), max(window // 2, 32), 1)
         evidence = [kernels.centred_mean(rarity, window // 2, window // 2 + 1), shape, quiet]
         if self.level != NO_LEVEL:
             level, tolerance = self.level

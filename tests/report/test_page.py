@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from s2g_graphdb.errors import S2GWarning
 from s2g_graphdb.findings import Findings
+from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.recording import Recording
 from s2g_graphdb.report.content import AnomalyNotes, Comparison, SimilarAnomaly, Suggestion
 from s2g_graphdb.settings import Settings
@@ -77,9 +78,13 @@ def test_picking_and_zooming(page, show, pump):
     steps = np.column_stack([walk.patterns[:-1], walk.patterns[1:]])[walk.joined[1:]]
     assert edge_count(page, "path") == len(np.unique(steps, axis=0))
     values = pump.timeline.values[:, 0]
+    first = second.start - max(
+        (second.end - second.start) // 2, second.window, pump.model.primary.window
+    )
+    forecast = expected(pump.model.primary, values, first, second.end, (second.start, second.end))
     for name, line in [
         ("happened", values[second.peak :]),
-        ("expected", pump.model.graph_of(second).expected(values, second.peak, second.end)),
+        ("expected", forecast[second.peak - first :]),
     ]:
         (trace,) = traces(page, "close-up", name)
         times = pd.to_datetime(trace["x"]).to_numpy()
