@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.graph.embedding import Entries, fit_embedding
-from s2g_graphdb.graph.gauge import runs
+from s2g_graphdb.graph.embedding import Embedding, Entries, fit_embedding
+from s2g_graphdb.graph.gauge import Gauge, runs
 from s2g_graphdb.graph.nodes import find_nodes
 from s2g_graphdb.graph.pattern_graph import PatternGraph, patience, tallied
 from s2g_graphdb.graph.plane import Ids, Plane, Trace, Trajectory
-from s2g_graphdb.graph.sample import Sample, evenly
+from s2g_graphdb.graph.sample import Sample, evenly, wild
 from s2g_graphdb.graph.shapes import local_means, shape_layout, shapes_at
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.graph.threads import blocks, spread
@@ -50,9 +50,12 @@ class Fitted:
 
 
 def fit_graph(
-    sample: Sample, channel: str, window: int, primary: bool, settings: Settings
+    sample: Sample, channel: str, window: int, primary: bool, settings: Settings, series: FloatArray | None = None
 ) -> Fitted:
-    """The graph of the sample. Unless that is the whole series, follow with `recounted`."""
+    """The graph of the sample. Unless that is the whole series, follow with `recounted`.
+
+    Given the `series`, nodes are placed by all of its crossings.
+    """
     from s2g_graphdb.graph import kernels
 
     whole, means = _whole_windows(sample.signal, window), local_means(sample.signal, window)
@@ -67,9 +70,10 @@ def fit_graph(
     sums = entries.of(sample.signal)
     embedding = fit_embedding(entries, sums, evenly(whole, most_windows), grain)
     trajectory = Trajectory.through(*embedding.project_sums(sums), settings.angles)
-    ray, radius = find_nodes(
-        trajectory.ray, trajectory.radius, settings.angles, settings.bandwidth, embedding.rest
-    )
+    crossings = trajectory.ray, trajectory.radius
+    if series is not None:
+        crossings = _all_crossings(series, sample.gauge, embedding, settings.angles)
+    ray, radius = find_nodes(*crossings, settings.angles, settings.bandwidth, embedding.rest)
     plane = Plane(ray, radius, settings.angles)
     trace, nearest = plane.trace(trajectory, patience(window)), plane.nearest(trajectory)
     visits, weights = tallied(plane, trace)
@@ -90,6 +94,21 @@ def fit_graph(
     vars(graph)["plane"] = plane
     share = len(starts) / max(len(whole), 1)
     return Fitted(graph, trace, means, nearest, starts, share, residuals, amplitude, grain)
+
+
+def _all_crossings(
+    series: FloatArray, gauge: Gauge, embedding: Embedding, angles: int
+) -> tuple[Ids, FloatArray]:
+    window = embedding.entries.window
+
+    def part(block: tuple[int, int]) -> tuple[Ids, FloatArray]:
+        signal = gauge.read(series, block[0] - 1, block[1] + window - 1)[0]
+        signal[wild(signal)] = np.nan
+        trajectory = Trajectory.through(*embedding.project(signal), angles)
+        return trajectory.ray, trajectory.radius
+
+    rays, radii = zip(*spread(part, blocks(0, len(series), window)), strict=True)
+    return np.concatenate(rays), np.concatenate(radii)
 
 
 def _whole_windows(signal: FloatArray, window: int) -> IntArray:

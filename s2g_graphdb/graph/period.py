@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.arrays import FloatArray, IntArray
 
 MOST_POINTS = 2**15
 """The period is sought in a stretch of this many points."""
 
 _LEAST_RISE = 0.15
+_LEAST_REPEAT = 0.4
 
 
 def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
@@ -25,18 +26,20 @@ def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
     times = points - points.mean()
     level = np.zeros(len(signal))
     level[points] = values - times * ((times * values).sum() / (times * times).sum())
-    size = 1 << (len(signal) + longest).bit_length()
+    size = 1 << (len(signal) + 3 * longest).bit_length()
     spectrum = np.fft.rfft(level, size)
-    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: longest + 2]
+    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: 3 * longest]
     if products[0] <= 1e-12 * len(points):
         return None
     correlation = products / products[0]
 
-    middle = correlation[1:-1]
-    lags = np.flatnonzero((middle > correlation[:-2]) & (middle >= correlation[2:])) + 1
+    middle = correlation[1 : longest + 1]
+    lags = np.flatnonzero((middle > correlation[:longest]) & (middle >= correlation[2 : longest + 2])) + 1
     # How far each peak stands above the deepest dip before it.
     rise = correlation[lags] - np.minimum.accumulate(correlation)[lags]
     real = (rise > max(_LEAST_RISE, 8 / np.sqrt(len(points)))) & (correlation[lags] > 0.1)
+    # Drift makes a few slow humps of its own, which unlike a period do not outlast differencing.
+    real &= (lags < len(points) / 16) | (_without_drift(correlation, lags) > _LEAST_REPEAT)
     lags, rise = lags[real], rise[real]
     if not len(lags):
         return None
@@ -45,3 +48,10 @@ def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
     near = lags[(lags >= first) & (lags < 1.5 * first)]
     period = int(near[correlation[near].argmax()])
     return period, float(correlation[period])
+
+
+def _without_drift(correlation: FloatArray, lags: IntArray) -> FloatArray:
+    """At each lag, the autocorrelation of the series' changes over half of that lag."""
+    half = lags // 2
+    own = 2 * correlation[lags] - correlation[lags - half] - correlation[lags + half]
+    return own / np.maximum(2 * (1 - correlation[half]), 1e-12)

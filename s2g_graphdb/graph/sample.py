@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
 from s2g_graphdb.graph.gauge import Gauge
 
 MOST_POINTS = 2**18
@@ -53,25 +53,30 @@ class Sample:
         if any(len(holes) for _, holes in parts):
             filled = [holes if len(holes) else np.zeros(len(part), int) for part, holes in parts]
             bridged = np.concatenate(filled)[:-1]
-        wild = np.abs(signal) > 2 + 2 * _WILD
-        signal[wild] = np.nan
+        far = wild(signal)
+        signal[far] = np.nan
 
         largest = max(abs(known[outer]), abs(known[-1 - outer]))
         few = known[:: len(known) // 256 + 1]
         with np.errstate(over="ignore"):
             single = (few.astype(np.float32) == few).all() and (few != few.round()).any()
         rounding = largest / unit * np.finfo(np.float32 if single else np.float64).eps.item()
-        whole = stretches == [(0, len(values))] and not wild.any()
+        whole = stretches == [(0, len(values))] and not far.any()
         return cls(gauge, signal, bridged, stretches, whole, float(rounding))
 
 
-def choose_stretches(values: FloatArray, longest: int) -> list[tuple[int, int]]:
+def wild(signal: FloatArray) -> BoolArray:
+    return np.abs(signal) > 2 + 2 * _WILD
+
+
+def choose_stretches(values: FloatArray, longest: int, share: float = 1) -> list[tuple[int, int]]:
     """Evenly spaced stretches of (points, channels), among those in which something happens.
 
-    Each holds several times the `longest` window and query length.
+    Each holds several times the `longest` window and query length. Together they hold `share`
+    of `MOST_POINTS`.
     """
     length = max(8192, 8 * longest)
-    wanted = max(MOST_POINTS // length, 4)
+    wanted = max(int(share * MOST_POINTS) // length, 4)
     if len(values) <= max(MOST_POINTS, wanted * length):
         return [(0, len(values))]
     tiles = values[: len(values) // length * length].reshape(-1, length, values.shape[1])

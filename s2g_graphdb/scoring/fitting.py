@@ -30,7 +30,8 @@ def fit_model(
     settings.check()
     _check_length(values, settings)
     window = int(settings.window or 0)
-    stretches = choose_stretches(values, window + int(settings.query_length or 0))
+    share = 0.25 if settings.method == "paper" else 1  # which learns little from its sample
+    stretches = choose_stretches(values, window + int(settings.query_length or 0), share)
     samples = [Sample.of(column, stretches) for column in values.T]
     moving = [column for column, sample in enumerate(samples) if np.any(np.abs(sample.signal) > 0)]
     column, reason = (moving or [0])[0], f"window {window}, as given"
@@ -38,7 +39,7 @@ def fit_model(
         column, window, reason = _choose_window(values, samples, moving or [0], channels)
         if moving:
             log.info("Chose %s.", reason)
-        longer = choose_stretches(values, window + int(settings.query_length or 0))
+        longer = choose_stretches(values, window + int(settings.query_length or 0), share)
         if longer != stretches:
             samples = [Sample.of(column, longer) for column in values.T]
     _check_window(samples[column], window, settings)
@@ -91,7 +92,7 @@ def _liveliest(values: FloatArray, sample: Sample) -> FloatArray:
 
 
 def _check_length(values: FloatArray, settings: Settings) -> None:
-    known = max(np.count_nonzero(np.isfinite(column)) for column in values.T) if values.size else 0
+    known = int(max((np.count_nonzero(np.isfinite(column)) for column in values.T), default=0))
     if known < FEWEST_POINTS:
         held = f"has only {known} value{'s' * (known > 1)}" if known else "is empty"
         raise InputError(f"The series {held}. Give at least {FEWEST_POINTS} values.")

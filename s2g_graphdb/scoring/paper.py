@@ -49,10 +49,10 @@ class PaperScorer:
         strengths = self._strengths(values, start, end, query_length)
         return Detail(strengths, np.zeros(end - start), np.zeros(strengths.shape, np.int64))
 
-    def normality(self, column: int, trace: Trace, query_length: int) -> FloatArray:
-        """Of the path centred on each point, smoothed over a window. NaN where there is none.
+    def normality(self, column: int, trace: Trace, query_length: int) -> tuple[FloatArray, FloatArray]:
+        """Of the path centred on each point, smoothed over a window, and how much of it is known.
 
-        Near an end or a hole, a path is judged by the windows that it has.
+        Near an end or a hole, a path lacks some of its windows, which add nothing.
         """
         from s2g_graphdb.graph import kernels
 
@@ -64,13 +64,13 @@ class PaperScorer:
         # The path at i takes the windows that start in [i, i + length), so its middle lies half
         # a length and half a window on.
         before = window // 2 + length // 2 + window // 2
-        edges = (before, length + 2 * window - 3 - before)
 
-        def smoothed(row: FloatArray) -> FloatArray:
-            return kernels.moving_sum(kernels.moving_sum(np.pad(row, edges), length), window)
+        def smoothed(row: np.ndarray) -> FloatArray:
+            padded = np.zeros(len(row) + length + 2 * window - 3)
+            padded[before : before + len(row)] = row
+            return kernels.moving_sum(kernels.moving_sum(padded, length), window) / (length * window)
 
-        with np.errstate(invalid="ignore"):
-            return smoothed(sums) / smoothed(known.astype(np.float64))
+        return smoothed(sums), smoothed(known)
 
     def with_graphs(self, graphs: Sequence[PatternGraph]) -> "PaperScorer":
         return replace(self, graphs=graphs)
@@ -102,10 +102,11 @@ class PaperScorer:
         for column, graph in enumerate(self.graphs):
             if self.usual[column]:
                 signal = graph.gauge.read(values[:, column], start - before, end + after)[0]
-                normality = self.normality(column, graph.trace(signal), query_length)
-                normality[np.isnan(signal)] = np.nan
-                strengths[column] = 1 - normality[before:-after] / self.usual[column]
-        strengths[np.isnan(strengths)] = 0
+                normality, known = self.normality(column, graph.trace(signal), query_length)
+                # A path that is only partly there says little, whatever it holds.
+                strength = (known - normality / self.usual[column]) * known
+                strength[np.isnan(signal)] = 0
+                strengths[column] = strength[before:-after]
         return strengths
 
 
@@ -120,15 +121,17 @@ def fit_paper(
     """As `fit_multiscale`."""
     graphs, usual, thresholds = [], [], []
     for column, sample in enumerate(samples):
-        fitted = fit_graph(sample, channels[column], primary[1], True, settings)
+        # Rarity is all that this method has, so a rare shape anywhere must get its own nodes.
+        series = None if len(sample.signal) == len(values) else values[:, column]
+        fitted = fit_graph(sample, channels[column], primary[1], True, settings, series)
         graph = fitted.graph.as_primary(column == primary[0])
         if not sample.whole:
             graph = recounted(graph, values[:, column], lambda done: advance(done / len(samples)))
         graphs.append(graph)
         alone = PaperScorer([graph], np.ones(1), 0)
-        normality = alone.normality(0, fitted.trace, int(settings.query_length or 0))
+        normality, known = alone.normality(0, fitted.trace, int(settings.query_length or 0))
+        normality = normality[(normality > 0) & (known >= 0.99 * known.max())]
         normality = normality[:: len(normality) // 8192 + 1]
-        normality = normality[normality > 0]
         middle, high = np.quantile(normality, [0.5, 0.84]) if len(normality) else (0, 0)
         usual.append(middle)
         # Half the usual normality, or less where normal paths themselves differ that much.

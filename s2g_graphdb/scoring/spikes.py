@@ -10,7 +10,7 @@ from s2g_graphdb.scoring.expectation import Expectation, innovations
 from s2g_graphdb.scoring.scorer import THRESHOLD
 
 _PARTS = 16
-_MARGIN = 1.8  # a spike is this many times the largest jump in an ordinary part of the series
+_MARGIN = 1.6  # a spike is this many times the largest jump in an ordinary part of the series
 
 
 def spike_gain(expectation: Expectation, signal: FloatArray, bridged: IntArray) -> float:
