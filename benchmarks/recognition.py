@@ -43,7 +43,9 @@ def _faults(store: PatternStore) -> None:
         store.ingest(f"m{number}", machine(number, _POINTS, faults, random.uniform(0.02, 0.2)))
         ((start, end, _),) = fault_spans(faults)
         table = store.anomalies(f"m{number}", 10)
-        ranks[number] = table["rank"][(table["start"] < end) & (table["end"] > start)].head(1).tolist()
+        ranks[number] = (
+            table["rank"][(table["start"] < end) & (table["end"] > start)].head(1).tolist()
+        )
 
     right, wrong = [], []
     for turn, unknown in enumerate(FAULTS):
@@ -61,7 +63,9 @@ def _faults(store: PatternStore) -> None:
         for number in examples:
             store.unlabel(f"m{number}", ranks[number][0])
     report("right suggestions", float(np.mean(right)), "at least 0.9", f"of {len(right)}")
-    report("suggestions for an unknown kind", float(np.mean(wrong)), "at most 0.1", f"of {len(wrong)}")
+    report(
+        "suggestions for an unknown kind", float(np.mean(wrong)), "at most 0.1", f"of {len(wrong)}"
+    )
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ WHERE step:NEXT OR step.series = $series
 WITH from, to, min(step.first) AS first,
      sum(CASE WHEN step:NEXT THEN step.weight ELSE 0 END) AS baseline_weight,
      sum(CASE WHEN step:TRAVERSED THEN step.weight ELSE 0 END) AS weight,
-     sum(CASE WHEN step:NEXT THEN -toFloat(step.weight) / g.steps
-              ELSE toFloat(step.weight) / walk.steps END) AS change
+     sum(CASE WHEN step:NEXT THEN -step.weight / toFloat(g.steps)
+              ELSE step.weight / toFloat(walk.steps) END) AS change
 RETURN from.id AS source, to.id AS target,
        CASE WHEN weight = 0 THEN 'baseline' WHEN baseline_weight = 0 THEN 'series'
             ELSE 'both' END AS walked_by,

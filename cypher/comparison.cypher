@@ -2,7 +2,8 @@
 // :param {baseline: 'demo-healthy', series: 'demo-failing', theta: null}
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})-[walk:COMPARED_WITH]->(base:S2GSeries {name: $baseline})
-MATCH (base)-[:HAS_GRAPH]->(g:Graph {primary: true}), (s)-[:HAS_GRAPH]->(own:S2GGraph)
+MATCH (base)-[:HAS_GRAPH]->(g:Graph {primary: true})
+MATCH (s)-[:HAS_GRAPH]->(own:S2GGraph)
 WITH s, walk, base, g, own
 ORDER BY own.channel <> g.channel, abs(own.window - g.window), own.index LIMIT 1
 // A foreign shape, or a much larger one, can follow the same ring of patterns as the baseline.
@@ -15,9 +16,9 @@ OPTIONAL MATCH (g)-[:HAS_PATTERN]->(from)-[taken:TRAVERSED {series: $series}]->(
 OPTIONAL MATCH (from)-[step:NEXT]->(to)
 WITH walk, theta, closeness, size, g.steps = 0 AND walk.steps = 0 AS idle,
      // The Bhattacharyya coefficient of the transitions' shares in the two walks.
-     sum(sqrt(toFloat(step.weight) / g.steps * taken.weight / walk.steps)) AS overlap,
+     sum(sqrt(toFloat(step.weight) * taken.weight / (toFloat(g.steps) * walk.steps))) AS overlap,
      sum(CASE WHEN coalesce(step.normality, 0) >= theta
-              THEN toFloat(taken.weight) / walk.steps ELSE 0.0 END) AS normal
+              THEN taken.weight / toFloat(walk.steps) ELSE 0.0 END) AS normal
 WITH walk, theta, closeness, size, normal, CASE WHEN idle THEN 1.0 ELSE overlap END AS overlap
 RETURN $baseline AS baseline, $series AS series, round(overlap * closeness * size, 9) AS similarity,
        round(overlap, 9) AS overlap, theta, round(normal, 9) AS normal_share,

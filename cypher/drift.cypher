@@ -6,5 +6,5 @@ MATCH (base)-[:HAS_GRAPH]->(g:Graph {primary: true})
 OPTIONAL MATCH (g)-[:HAS_PATTERN]->(from)-[taken:TRAVERSED {series: s.name}]->(to)
 WHERE NOT EXISTS { (from)-[:NEXT]->(to) }
 RETURN s.name AS series, s.startTime AS start_time, walk.unusual AS unusual_share,
-       count(taken) AS new_transitions, sum(toFloat(taken.weight) / walk.steps) AS new_share
+       count(taken) AS new_transitions, sum(taken.weight / toFloat(walk.steps)) AS new_share
 ORDER BY unusual_share DESC, new_share DESC, series

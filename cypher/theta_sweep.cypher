@@ -6,5 +6,5 @@ MATCH (g)-[:HAS_PATTERN]->()-[step:NEXT]->()
 UNWIND $thetas AS theta
 WITH g, theta, CASE WHEN step.normality >= theta THEN step.weight END AS weight
 WITH g, theta, count(weight) AS normal, sum(weight) AS walked
-RETURN theta, normal, g.transitions - normal AS anomalous, toFloat(walked) / g.steps AS share
+RETURN theta, normal, g.transitions - normal AS anomalous, walked / toFloat(g.steps) AS share
 ORDER BY theta

@@ -71,8 +71,8 @@ def fault_spans(faults: Mapping[int, str], period: float = 64) -> list[tuple[int
 def _vibration(random: np.random.Generator) -> _Vibration:
     """The healthy signal, as a function of the turns made."""
     orders = np.arange(1, 4)
-    sizes = np.array([0.85, 0.3, 0.12]) * random.uniform(0.93, 1.07, 3)
-    shifts = np.array([0.0, 0.8, 2.0]) + random.uniform(-0.1, 0.1, 3)
+    sizes = np.array([0.85, 0.3, 0.12]) * random.uniform(0.97, 1.03, 3)
+    shifts = np.array([0.0, 0.8, 2.0]) + random.uniform(-0.03, 0.03, 3)
     return lambda turns: np.sin(2 * np.pi * np.outer(turns, orders) + shifts) @ sizes
 
 

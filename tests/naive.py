@@ -50,7 +50,9 @@ def path(crossings, nodes):
     """Algorithm 3: the window and the nearest node of each crossing."""
 
     def nearest(ray, radius):
-        return min((abs(at - radius), node) for node, (own, at) in enumerate(nodes) if own == ray)[1]
+        return min((abs(at - radius), node) for node, (own, at) in enumerate(nodes) if own == ray)[
+            1
+        ]
 
     return [(window, nearest(ray, radius)) for window, ray, radius in crossings]
 

@@ -50,7 +50,12 @@ class Fitted:
 
 
 def fit_graph(
-    sample: Sample, channel: str, window: int, primary: bool, settings: Settings, series: FloatArray | None = None
+    sample: Sample,
+    channel: str,
+    window: int,
+    primary: bool,
+    settings: Settings,
+    series: FloatArray | None = None,
 ) -> Fitted:
     """The graph of the sample. Unless that is the whole series, follow with `recounted`.
 

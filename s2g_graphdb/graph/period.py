@@ -34,7 +34,10 @@ def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
     correlation = products / products[0]
 
     middle = correlation[1 : longest + 1]
-    lags = np.flatnonzero((middle > correlation[:longest]) & (middle >= correlation[2 : longest + 2])) + 1
+    lags = (
+        np.flatnonzero((middle > correlation[:longest]) & (middle >= correlation[2 : longest + 2]))
+        + 1
+    )
     # How far each peak stands above the deepest dip before it.
     rise = correlation[lags] - np.minimum.accumulate(correlation)[lags]
     real = (rise > max(_LEAST_RISE, 8 / np.sqrt(len(points)))) & (correlation[lags] > 0.1)

@@ -49,7 +49,9 @@ class PaperScorer:
         strengths = self._strengths(values, start, end, query_length)
         return Detail(strengths, np.zeros(end - start), np.zeros(strengths.shape, np.int64))
 
-    def normality(self, column: int, trace: Trace, query_length: int) -> tuple[FloatArray, FloatArray]:
+    def normality(
+        self, column: int, trace: Trace, query_length: int
+    ) -> tuple[FloatArray, FloatArray]:
         """Of the path centred on each point, smoothed over a window, and how much of it is known.
 
         Near an end or a hole, a path lacks some of its windows, which add nothing.
@@ -68,7 +70,9 @@ class PaperScorer:
         def smoothed(row: np.ndarray) -> FloatArray:
             padded = np.zeros(len(row) + length + 2 * window - 3)
             padded[before : before + len(row)] = row
-            return kernels.moving_sum(kernels.moving_sum(padded, length), window) / (length * window)
+            return kernels.moving_sum(kernels.moving_sum(padded, length), window) / (
+                length * window
+            )
 
         return smoothed(sums), smoothed(known)
 

@@ -9,7 +9,10 @@ from s2g_graphdb import Series2Graph
 
 CASES = {
     "heartbeat": (heartbeat(1_500), {"window": 50}),
-    "settings": (heartbeat(1_500, 1), {"window": 30, "convolution": 4, "angles": 12, "bandwidth": 0.4}),
+    "settings": (
+        heartbeat(1_500, 1),
+        {"window": 30, "convolution": 4, "angles": 12, "bandwidth": 0.4},
+    ),
     "noise": (np.cumsum(sine(700, 1.0, 2)) + 1e4, {"window": 9, "angles": 7}),
 }
 
@@ -57,7 +60,10 @@ def test_the_walk_the_weights_and_the_degrees(case):
     walk = graph.walk(case["values"])
     assert list(zip(walk.positions, walk.patterns, strict=True)) == case["path"]
     weights = naive.weights(case["path"])
-    assert dict(zip(zip(edges.source, edges.target, strict=True), edges.weight, strict=True)) == weights
+    assert (
+        dict(zip(zip(edges.source, edges.target, strict=True), edges.weight, strict=True))
+        == weights
+    )
     assert dict(enumerate(graph.degree)) == naive.degrees(weights)
     assert graph.patterns.visits.tolist() == np.bincount([n for _, n in case["path"]]).tolist()
 

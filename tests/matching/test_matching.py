@@ -28,11 +28,15 @@ def test_a_fingerprint_ignores_offset_scale_and_length():
     own = print_of(heartbeat(12_000))
     assert own.shape == (FINGERPRINT_SIZE,)
     np.testing.assert_allclose(print_of(heartbeat(12_000) * 1e4 - 7), own, atol=1e-3)
-    assert closeness(own, print_of(heartbeat(5_000, 1))) > 0.9 > 0.6 > closeness(own, print_of(sine()))
+    assert (
+        closeness(own, print_of(heartbeat(5_000, 1))) > 0.9 > 0.6 > closeness(own, print_of(sine()))
+    )
 
 
 def test_clusters_find_the_makes_and_the_odd_one():
-    fleet = [heartbeat(4_000, seed) for seed in range(4)] + [machine(seed, 4_000) for seed in range(3)]
+    fleet = [heartbeat(4_000, seed) for seed in range(4)] + [
+        machine(seed, 4_000) for seed in range(3)
+    ]
     prints = np.array([*map(print_of, [*fleet, np.random.default_rng(0).normal(size=4_000)])])
     assert cluster(prints).tolist() == [1, 1, 1, 1, 2, 2, 2, 0]
 
@@ -50,7 +54,8 @@ def test_no_kind_of_fault_is_taken_for_another():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "values", [np.ones(40), np.full(900, np.nan), np.r_[np.zeros(20), 1e200, np.zeros(700)], sine(33)]
+    "values",
+    [np.ones(40), np.full(900, np.nan), np.r_[np.zeros(20), 1e200, np.zeros(700)], sine(33)],
 )
 def test_any_stretch_has_a_finite_signature_and_outline(values):
     for start, end in [(0, 1), (15, 25), (0, len(values))]:

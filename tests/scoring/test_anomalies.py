@@ -68,7 +68,9 @@ def holes(values):
         values[start : start + length] = np.nan
 
 
-@pytest.mark.parametrize(("change", "rows"), [(idle, 0), (holes, 0), (huge_spike, 1), (constant, 2)])
+@pytest.mark.parametrize(
+    ("change", "rows"), [(idle, 0), (holes, 0), (huge_spike, 1), (constant, 2)]
+)
 def test_nothing_else_hides_or_invents_an_anomaly(change, rows):
     values = planted(sine(24_000), 8_600)
     change(values)
@@ -131,5 +133,7 @@ def test_the_artificial_files_hold_none(shared_data):
 def test_most_events_of_the_taxi_rides_are_in_the_top_five(shared_data):
     anomalies = found(read_series(shared_data / "wild" / "nyc_taxi.csv"), 5)
     days = pd.to_datetime(["2014-11-02", "2014-11-27", "2014-12-25", "2015-01-01", "2015-01-27"])
-    held = [any(a.start_time.date() <= day <= a.end_time.date() for a in anomalies) for day in days.date]
+    held = [
+        any(a.start_time.date() <= day <= a.end_time.date() for a in anomalies) for day in days.date
+    ]
     assert sum(held) >= 3

@@ -91,7 +91,12 @@ def test_a_frozen_model_scores_the_same(settings):
 def test_odd_series_get_finite_scores_or_a_clear_refusal(seed):
     random = np.random.default_rng(seed)
     size = int(random.choice([32, 33, 47, 64, 100, 300, 1_500]))
-    kinds = [sine(size, 0, period=7), np.ones(size), np.arange(size) ** 2.0, random.random(size) < 0.02]
+    kinds = [
+        sine(size, 0, period=7),
+        np.ones(size),
+        np.arange(size) ** 2.0,
+        random.random(size) < 0.02,
+    ]
     kinds += [random.standard_cauchy(size), random.integers(0, 3, size), np.arange(size) % 2]
     values = np.column_stack([kinds[at] for at in random.integers(0, 7, seed % 2 + 1)]) * 1.0
     values[random.random(values.shape) < random.choice([0, 0, 0.02, 0.3])] = np.inf

@@ -14,7 +14,7 @@ SHORT = healthy(4, 9_000)
 @pytest.mark.parametrize("settings", [{}, PAPER])
 def test_appends_count_as_one_walk_on_the_same_patterns(store, settings):
     store.ingest("pump", LONG[:32_000], **settings)
-    places = "MATCH (g)-->(p:Pattern) RETURN p.x, p.y, p.shape ORDER BY g.index, p.id"
+    places = "MATCH (g:Graph)-->(p:Pattern) RETURN p.x, p.y, p.shape ORDER BY g.index, p.id"
     before = store.query(places)
     for start, end in ((32_000, 32_001), (32_001, 33_000), (33_000, 45_000)):
         assert store.append("pump", LONG[start:end])["length"] == end

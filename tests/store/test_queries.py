@@ -241,7 +241,7 @@ def test_no_query_scans_patterns(store, connection, query):
 
     def operators(plan):
         yield plan["operatorType"], plan["args"].get("Details", "")
-        for child in plan["children"]:
+        for child in plan.get("children", []):
             yield from operators(child)
 
     with neo4j.GraphDatabase.driver(connection.uri, auth=("neo4j", connection.password)) as driver:
