@@ -51,7 +51,7 @@ def _measure(cases: Cases, name: str, method: str, settings: dict[str, Any], tar
 
 def _clean_series() -> Iterator[FloatArray]:
     random, time = np.random.default_rng(2026), np.arange(100_000)
-    yield 0.01 * time
+    yield np.linspace(0, 1_000, len(time))
     for period in (20, 50, 73.3, 400, 3000):
         for noise in (0, 0.02, 0.3):
             yield np.sin(2 * np.pi * time / period) + noise * random.standard_normal(len(time))

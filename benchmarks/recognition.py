@@ -29,7 +29,7 @@ def _recordings(store: PatternStore) -> None:
     right = sum(source[store.similar(name, top=1)["series"][0]] == source[name] for name in source)
     report("parts whose nearest is of the same recording", right, "at least 19", "of 20")
     table = store.cluster("parts")
-    groups = table.groupby("cluster")["series"].agg(lambda names: sorted(map(source.get, names)))
+    groups = table.groupby("cluster")["series"].agg(lambda names: [source[name] for name in names])
     whole = sum(len(members) == 5 and len(set(members)) == 1 for members in groups)
     report("groups that are exactly one recording", whole, "4", f"of {len(groups)} found")
 

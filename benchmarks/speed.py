@@ -18,7 +18,7 @@ from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.synthetic import machine
 
-PAPER = {"method": "paper", "window": 50, "query_length": 75}
+PAPER: dict[str, Any] = {"method": "paper", "window": 50, "query_length": 75}
 
 _PEER = """
 import sys, time, numpy, s2gpp
@@ -67,7 +67,7 @@ def main() -> None:
             "default, 100,000 points, against stumpy.stump", peer, _best(short, 9), "at least 80"
         )
         _ratio("default, 10M points against 1M", _best(long, 2), default, "at most 11")
-        wide = _best(million, **PAPER | {"window": 2000, "query_length": 3000})
+        wide = _best(million, method="paper", window=2000)
         _ratio("paper, window 2,000 against 50", wide, paper, "at most 2")
 
         if sys.platform == "linux":

@@ -58,7 +58,6 @@ def _story(store: PatternStore) -> None:
 
     def anomalies(name: str) -> Any:
         table = store.anomalies(name)
-        table["score"] = table["score"].round(1)
         print_anomalies(table.drop(columns=["peak", "end_time", "window"]), "table")
         return table
 

@@ -37,7 +37,7 @@ class _Commands(click.Group):
             with library_shown():
                 return super().invoke(ctx)
         except click.ClickException as error:
-            error.message = harmless(error.message)
+            vars(error).update(message=harmless(error.message))
             raise
         except (click.Abort, click.exceptions.Exit):
             raise

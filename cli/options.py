@@ -77,14 +77,21 @@ _METHOD_OPTIONS = {
 
 def method_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the detector's options, and pass those given as `settings`."""
+    return gathered(command, "settings", _METHOD_OPTIONS)
+
+
+def gathered(
+    command: Callable[..., Any], name: str, options: dict[str, Callable[..., Any]]
+) -> Callable[..., Any]:
+    """Add the options, and pass the command those that are given in one dict of that name."""
 
     @wraps(command)
-    def gathered(**arguments: Any) -> Any:
-        given = {key: arguments.pop(key) for key in _METHOD_OPTIONS}
-        settings = {key: value for key, value in given.items() if value is not None}
-        return command(settings=settings, **arguments)
+    def gathering(**arguments: Any) -> Any:
+        values = {key: arguments.pop(key) for key in options}
+        given = {key: value for key, value in values.items() if value not in (None, ())}
+        return command(**arguments, **{name: given})
 
-    decorated: Callable[..., Any] = gathered
-    for option in reversed(_METHOD_OPTIONS.values()):
+    decorated: Callable[..., Any] = gathering
+    for option in reversed(options.values()):
         decorated = option(decorated)
     return decorated

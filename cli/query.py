@@ -1,5 +1,6 @@
 """The command that runs Cypher."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -51,7 +52,7 @@ def query(
         parameters = _parameters(pairs, saved_query(saved).example)
         table = open_store().saved(saved, parameters)
     else:
-        text = click.get_text_stream("stdin").read() if cypher == "-" else cypher or ""
+        text = sys.stdin.read() if cypher == "-" else cypher or ""
         parameters = _parameters(pairs, {})
         table = open_store().query(text, parameters, write=write)
     print_rows(table, output_format)

@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from s2g_graphdb.cli.options import gathered
+
 _LIMIT = click.IntRange(min=1)
 
 _OPTIONS = {
@@ -74,14 +76,9 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the options of `read_all`, and pass those given as `reading`."""
 
     @wraps(command)
-    def gathered(**arguments: Any) -> Any:
-        given = {key: arguments.pop(key) for key in _OPTIONS}
-        reading = {key: value for key, value in given.items() if value not in (None, ())}
+    def checked(reading: dict[str, Any], **arguments: Any) -> Any:
         if "column" in reading and "all_columns" in reading:
             raise click.UsageError("Give --column or --all-columns, not both.")
         return command(reading=reading, **arguments)
 
-    decorated: Callable[..., Any] = gathered
-    for option in reversed(_OPTIONS.values()):
-        decorated = option(decorated)
-    return decorated
+    return gathered(checked, "reading", _OPTIONS)

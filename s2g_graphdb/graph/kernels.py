@@ -234,8 +234,8 @@ def tally(ids: Ids, counts: IntArray) -> None:
 def ray_moments(ray: Ids, radius: FloatArray, angles: int) -> FloatArray:
     """For each ray: the count, sum, sum of squares, least and greatest of its radii."""
     out = np.zeros((5, angles))
-    for k in range(angles):
-        out[3, k] = np.inf
+    for each in range(angles):
+        out[3, each] = np.inf
     for i in range(len(ray)):
         k, r = np.uint32(ray[i]), radius[i]
         out[0, k] += 1

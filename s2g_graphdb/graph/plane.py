@@ -117,7 +117,7 @@ class Plane:
         """The transitions whose slots have a weight."""
         slots = np.flatnonzero(weights)
         source, ahead = np.divmod(slots, max(self._width, 1))
-        target = (self._lowest[source] + ahead) % max(self.size, 1)
+        target = (ahead + self._lowest[source]).astype(np.int64) % max(self.size, 1)
         order = np.argsort(source * self.size + target, kind="stable")
         return Transitions(source[order], target[order], weights[slots[order]])
 

@@ -102,7 +102,8 @@ class EventFinder:
 
     def _batches(self, stretches: Sequence[Stretch]) -> Iterator[list[Stretch]]:
         """Neighbours share one look, since each look has to read its margins."""
-        near, batch = 4 * max(self.scorer.reach(self.query_length)), []
+        near = 4 * max(self.scorer.reach(self.query_length))
+        batch: list[Stretch] = []
         for start, end in stretches:
             if batch and (start - batch[-1][1] > near or end - batch[0][0] > _BATCH):
                 yield batch

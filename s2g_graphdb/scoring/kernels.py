@@ -30,14 +30,14 @@ def centred_mean(values: FloatArray, half: int, fewest: int) -> FloatArray:
         if i + half < size:
             entering = values[np.uint64(i + half)]
             if entering == entering:
-                total += np.int64(min(entering, _LARGEST) * _TICKS + 0.5)
+                total += int(min(entering, _LARGEST) * _TICKS + 0.5)
                 count += 1
         if i >= 0:
             means[np.uint64(i)] = total / (count * _TICKS) if count >= fewest else np.nan
         if i >= half:
             leaving = values[np.uint64(i - half)]
             if leaving == leaving:
-                total -= np.int64(min(leaving, _LARGEST) * _TICKS + 0.5)
+                total -= int(min(leaving, _LARGEST) * _TICKS + 0.5)
                 count -= 1
     return means
 

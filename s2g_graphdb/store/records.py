@@ -120,7 +120,7 @@ def anomaly_records(
             properties[f"{edge}Point"] = first_point + int(getattr(anomaly, edge))
         properties["channel"] = anomaly.channels[0]
         properties["signature"] = signature_of(model, timeline, anomaly)
-        record = {"properties": properties, "label": None, "path": [], "holes": []}
+        record: Row = {"properties": properties, "label": None, "path": [], "holes": []}
         if steps_left > 0:
             walk = model.path(timeline.values, anomaly)
             if len(walk.patterns) <= _MOST_STEPS:

@@ -46,7 +46,8 @@ class _Recent:
 
     def since(self, point: int) -> tuple[Timeline, int]:
         """The parts that hold the points from `point` on, and the point at which they start."""
-        parts, start = [], self._end
+        parts: list[Timeline] = []
+        start = self._end
         for part in reversed(self._parts):
             if parts and start <= point:
                 break

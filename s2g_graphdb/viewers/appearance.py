@@ -26,7 +26,8 @@ NODES = (
         "name",
         {
             "string": "name method windowReason settings digest",
-            "bigint": "length points window patterns transitions anomalies appends step pause cluster",
+            "bigint": "length points window patterns transitions anomalies appends step pause "
+            "cluster",
             "number": "threshold",
             "boolean": "timed zoned",
             "DateTime": "startTime endTime writeTime",

@@ -138,6 +138,18 @@ def test_users_text_stays_text(s2g, store, pump):
     assert s2g("query", "RETURN -1.5 AS x", "--format", "csv").stdout == "x\n-1.5\n"
 
 
+def test_a_stored_report_shows_labels_and_similar_anomalies(s2g, store, page, tmp_path):
+    from playwright.sync_api import expect
+
+    store.ingest("pump", failing())
+    store.label("pump", 1, "<b>bearing")
+    store.ingest("twin", failing())
+    s2g("report", "twin", "-o", tmp_path / "twin.html")
+    page.goto((tmp_path / "twin.html").as_uri())
+    expect(page.locator("#labels")).to_have_text("<b>bearing?", timeout=30_000)
+    expect(page.locator("#similar li").first).to_contain_text("pump, anomaly 1")
+
+
 def test_across_series(s2g, store, pump, tmp_path):
     store.ingest("calm", timed(healthy(1)), tags="line")
     s2g("ingest", pump, "--tag", "line")
@@ -152,8 +164,6 @@ def test_across_series(s2g, store, pump, tmp_path):
     s2g("label", "pump", 1, "bearing fault")
     assert "bearing fault? (like pump #1" in s2g("ingest", pump, "--name", "twin").stdout
     assert s2g.json("similar", "twin", 1)[0]["label"] == "bearing fault"
-    s2g("report", "twin", "-o", tmp_path / "twin.html")
-    assert "bearing fault" in (tmp_path / "twin.html").read_text()
     s2g("export", "pump", "-o", tmp_path / "pump.s2g")
     s2g("label", "pump", 1, "--remove")
     assert s2g.json("labels") == []

@@ -78,13 +78,13 @@ def test_picking_and_zooming(page, show, pump):
     steps = np.column_stack([walk.patterns[:-1], walk.patterns[1:]])[walk.joined[1:]]
     assert edge_count(page, "path") == len(np.unique(steps, axis=0))
     values = pump.timeline.values[:, 0]
-    first = second.start - max(
+    shown = second.start - max(
         (second.end - second.start) // 2, second.window, pump.model.primary.window
     )
-    forecast = expected(pump.model.primary, values, first, second.end, (second.start, second.end))
+    forecast = expected(pump.model.primary, values, shown, second.end, (second.start, second.end))
     for name, line in [
         ("happened", values[second.peak :]),
-        ("expected", forecast[second.peak - first :]),
+        ("expected", forecast[second.peak - shown :]),
     ]:
         (trace,) = traces(page, "close-up", name)
         times = pd.to_datetime(trace["x"]).to_numpy()

@@ -94,7 +94,7 @@ def test_a_killed_server_leaves_the_old_or_the_new(open_store, server, scene):
     cases = [
         (operation, step, f"{operation}-{step}")
         for operation, total in steps.items()
-        for step in (total // 2, total - 3, total - 2, total - 1)
+        for step in sorted({total // 2, total - 3, total - 2, total - 1})
     ]
     for operation, _, name in cases:
         prepare(operation, name)

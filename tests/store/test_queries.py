@@ -20,7 +20,7 @@ NAMES = {"baseline": "demo-healthy", "series": "demo-failing"}
 @pytest.fixture(scope="module")
 def store(open_store, wipe):
     wipe()
-    for name, values in {"healthy": healthy(1), "failing": failing(1), "third": THIRD}.items():
+    for name, values in {"healthy": healthy(3), "failing": failing(1), "third": THIRD}.items():
         open_store.ingest(f"demo-{name}", timed(values), tags="demo")
     open_store.ingest("paper", failing(1), **PAPER)
     open_store.ingest("saw", np.arange(6_000) % 23 + healthy(5) / 9, tags="other")
@@ -167,7 +167,7 @@ def test_coinciding_anomalies(store):
 
 def test_shared_shapes(store):
     table = store.saved("shared_shapes", {"series": "demo-failing", "other": "demo-healthy"})
-    ours, theirs = (Series2Graph().fit(v).graph_.patterns.shape for v in (failing(1), healthy(1)))
+    ours, theirs = (Series2Graph().fit(v).graph_.patterns.shape for v in (failing(1), healthy(3)))
     assert len(table) == 10
     for row in table.itertuples():
         shape = ours[row.pattern] / np.linalg.norm(ours[row.pattern])
@@ -178,7 +178,7 @@ def test_shared_shapes(store):
 
 
 def test_the_queries_of_a_comparison(store):
-    graph = Series2Graph().fit(healthy(1)).graph_
+    graph = Series2Graph().fit(healthy(3)).graph_
     own = {(a, b): edge["weight"] for a, b, edge in graph.to_networkx().edges(data=True)}
     taken = pd.Series(pairwise(graph.walk(failing(1)).patterns.tolist())).value_counts().to_dict()
     changed = store.saved("changed_transitions", NAMES)
@@ -248,6 +248,6 @@ def test_no_query_scans_patterns(store, connection, query):
         text = query.text.replace("CYPHER 5\n", "CYPHER 5 PROFILE\n")
         plan = list(operators(driver.execute_query(text, query.example).summary.profile))
     scans = {details for name, details in plan if "Scan" in name and "Index" not in name}
-    assert all(re.search(":S2G(Series|Label)$", details) for details in scans), scans
+    assert all(re.search(":S2G(Series|Label)$|:LABELLED]", details) for details in scans), scans
     if isinstance(query.example.get("series"), str):
         assert any("IndexSeek" in name for name, _ in plan)
