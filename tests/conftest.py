@@ -7,7 +7,6 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from s2g_graphdb.server import configuration
 from s2g_graphdb.server.local import LocalServer
 from s2g_graphdb.server.ports import spare_port
 from s2g_graphdb.server.releases import DEFAULT_RELEASE, RELEASES
@@ -33,9 +32,6 @@ def session_home(tmp_path_factory):
             if name.startswith("NEO4J_") or name in ("S2G_HEAP", "S2G_PAGE_CACHE"):
                 patch.delenv(name)
         patch.setenv("S2G_HOME", str(home))
-        # These servers are too short-lived to repay Java's slower, optimising compiler.
-        flags = (*configuration._JAVA_FLAGS, "-XX:TieredStopAtLevel=1")
-        patch.setattr(configuration, "_JAVA_FLAGS", flags)
         try:
             yield home
         finally:

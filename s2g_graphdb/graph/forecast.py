@@ -24,6 +24,7 @@ def expected(
     shapes = stretched(graph.patterns.shape[normal], window) / graph.gauge.unit
     beginnings, levels = shapes[:, :lead], shapes[:, :lead].mean(axis=1)
 
+    event = (event[0] - lead, event[1] + hop)  # its edges are uncertain
     first = min(start, event[0])
     seen = graph.gauge.read(values, first - lead, end + hop)[0]
     forecast, level = np.full(len(seen), np.nan), np.nan

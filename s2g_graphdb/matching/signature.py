@@ -29,13 +29,13 @@ def signature(values: FloatArray, start: int, end: int, period: int, salience: f
     size = min(period * -(-_SHORTEST_PIECE // period), _LONGEST_PIECE, len(values))
     inside, around = _inside(values, start, end, size), _around(values, start, end, size)
     if not len(around):
-        around = np.full((1, size), np.median(inside))
-    level = np.median(around.mean(axis=1))
-    unit = np.median(around.std(axis=1)) or np.abs(inside - level).max() or 1
+        around = np.full((1, size), _median(inside))
+    level = _median(around.mean(axis=1))
+    unit = _median(around.std(axis=1)) or np.abs(inside - level).max() or 1
     inside, around = (np.clip((each - level) / unit, -1e6, 1e6) for each in (inside, around))
 
     bands = _bands(size, min(period, size))
-    usual = np.median(_energies(around, bands), axis=0)
+    usual = _median(_energies(around, bands), axis=0)
     change = _energies(inside, bands).mean(axis=0) - usual
     # A root is steep at 0, where it would magnify chance, most of all in a band that is busy.
     change *= change**2 / (change**2 + (0.3 * usual) ** 2 + 1e-12)
@@ -43,10 +43,10 @@ def signature(values: FloatArray, start: int, end: int, period: int, salience: f
 
     # Noise stands out both ways and throughout; a spike one way and once.
     brief = np.clip(1.5 - 2 * (end - start) / size, 0, 1)
-    usual = np.median(_prominences(around), axis=1)
+    usual = _median(_prominences(around), axis=1)
     up, down = np.maximum(_prominences(inside).max(axis=1) - 1.5 * usual, 0) * brief / 3
     # Where a signal stands still is chance, as long as it is within its usual swing.
-    still = np.clip(1.25 - 2.5 * np.median(inside.std(axis=1)), 0, 1) * (around.std() > 0.5)
+    still = np.clip(1.25 - 2.5 * _median(inside.std(axis=1)), 0, 1) * (around.std() > 0.5)
     shift = inside.mean() - 0.85 * still * np.clip(inside.mean(), -2, 2)
     changes = np.r_[
         spectrum * (1 - 0.6 * brief), shift, still, max(up - down, 0), max(down - up, 0)
@@ -55,7 +55,7 @@ def signature(values: FloatArray, start: int, end: int, period: int, salience: f
     strength = float(np.linalg.norm(changes))
     profile = _profile(values, start, end, period) * (shift / (strength + 1e-9)) ** 4 * (1 - brief)
     duration = np.log2(np.clip((end - start) / size, 0.5, 16))
-    certainty = np.clip((salience - 0.4) / 0.6, 0, 1)
+    certainty = np.clip((salience - 0.3) / 0.7, 0.2, 1)
     traits = np.r_[_RADIUS * changes / np.hypot(strength, 0.25), profile]
     return np.r_[
         certainty * traits, 0.7 * certainty, 0.2 * np.log(strength + 0.25), 0.12 * duration
@@ -69,7 +69,7 @@ def _profile(values: FloatArray, start: int, end: int, period: int) -> FloatArra
     gaps = values[points] - values[np.maximum(earlier, 0)]
     if earlier.min() < 0 or not np.isfinite(gaps).all():
         return np.zeros(2)
-    first, *middle, last = fifths = np.median(gaps.reshape(5, -1), axis=1)
+    first, *middle, last = fifths = _median(gaps.reshape(5, -1), axis=1)
     tilt, bulge = last - first, np.mean(middle) - (first + last) / 2
     return np.array([1.6 * tilt, 2.4 * bulge]) / (np.abs(fifths).max() or 1)
 
@@ -125,3 +125,9 @@ def _prominences(pieces: FloatArray) -> FloatArray:
     middle, sides = pieces[:, lag:-lag], np.array([pieces[:, : -2 * lag], pieces[:, 2 * lag :]])
     up, down = (middle - sides.max(axis=0)).max(axis=1), (sides.min(axis=0) - middle).max(axis=1)
     return np.array([up, down])
+
+
+def _median(values: FloatArray, axis: int | None = None) -> FloatArray:
+    """The upper one. NumPy's own spends most of its time on checks, for arrays this small."""
+    ordered = np.sort(values, axis)
+    return ordered.take(ordered.shape[axis or 0] // 2, axis or 0)

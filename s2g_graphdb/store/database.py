@@ -36,6 +36,13 @@ _RACES = (
 )
 
 
+class _Bulk(list[Any]):
+    """The driver spells out all parameters for its log, even when that is off, which is slow."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} rows>"
+
+
 class Transaction:
     """Runs the files of cypher/ by name."""
 
@@ -48,7 +55,8 @@ class Transaction:
         return self.run_text(cypher(path), parameters)
 
     def run_text(self, text: str, parameters: Mapping[str, Any]) -> list[Row]:
-        result = self._transaction.run(text, dict(parameters))
+        bulk = {key: _Bulk(value) for key, value in parameters.items() if type(value) is list}
+        result = self._transaction.run(text, {**parameters, **bulk})
         keys = result.keys()
         return [dict(zip(keys, record, strict=True)) for record in result]
 
