@@ -73,7 +73,9 @@ def fit_graph(
     convolution = (primary and settings.convolution) or window // 3
     entries = Entries.at_most(most_entries, window, convolution)
     sums = entries.of(sample.signal)
-    embedding = fit_embedding(entries, sums, evenly(whole, most_windows), grain)
+    # Neighbouring windows say much the same, so a sample is itself thinned further.
+    embedded = evenly(whole, most_windows if series is None else most_windows // 4)
+    embedding = fit_embedding(entries, sums, embedded, grain)
     trajectory = Trajectory.through(*embedding.project_sums(sums), settings.angles)
     crossings = trajectory.ray, trajectory.radius
     if series is not None:

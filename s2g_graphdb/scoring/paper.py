@@ -74,6 +74,11 @@ class PaperScorer:
                 length * window
             )
 
+        if known[1:].all():  # the usual case, in which only the ends need working out
+            ends = smoothed(known[: 2 * (length + window)])
+            middle = len(ends) // 2
+            whole = np.ones(len(known) + window - 1 - len(ends))
+            return smoothed(sums), np.concatenate([ends[:middle], whole, ends[middle:]])
         return smoothed(sums), smoothed(known)
 
     def with_graphs(self, graphs: Sequence[PatternGraph]) -> "PaperScorer":
