@@ -12,6 +12,7 @@ import pandas as pd
 from benchmarks.scratch import S2G, report, run, scratch_store, seconds
 from s2g_graphdb import PatternStore
 from s2g_graphdb.server.connection import resolve_connection
+from s2g_graphdb.server.local import LocalServer
 from s2g_graphdb.synthetic import FAULTS, machine
 
 _POINTS = 10_000
@@ -59,14 +60,22 @@ def main() -> None:
             store.query(f"MATCH {pattern} RETURN count(*) AS n")["n"][0] // count
             for pattern in ("()", "()-->()")
         )
-        size = sum(file.stat().st_size for file in folder.glob("home/**/databases/**/*"))
-        detail = f"{nodes} nodes and {links} relationships"
-        report("megabytes a series", size / count / 1e6, detail=detail)
+        report("nodes a series", nodes, detail=f"and {links} relationships")
         for what, shaped in (("with shapes", True), ("with ids only", False)):
             bare = _bare_seconds(count, nodes, links, shaped)
             report(
                 f"rate against bare batches {what}", bare / took, "at least 0.5", f"{bare:.1f} s"
             )
+    report("megabytes a series", _megabytes(count // 10))
+
+
+def _megabytes(count: int) -> float:
+    """On a server of its own, since files have their full size only once it has stopped."""
+    with scratch_store() as (_, folder):
+        run(S2G, "ingest", *(_write_file(folder / "fleet", number) for number in range(count)))
+        LocalServer().stop()
+        files = [*folder.glob("home/**/databases/neo4j/**/*")]
+        return sum(file.stat().st_size for file in files) / count / 1e6
 
 
 def _write_file(folder: Path, number: int) -> Path:
