@@ -46,4 +46,5 @@ class _Notice(event.Listener):
 
 @cache
 def _announce() -> None:
-    log.info("Compiling the numerical kernels. This takes a few seconds, once for an install.")
+    # A warning, so that it is seen even where nobody has set up logging.
+    log.warning("Compiling the numerical kernels. This takes a few seconds, once for an install.")
