@@ -74,7 +74,7 @@ class EventFinder:
                 event
                 for start, end in batch
                 for event in self._split(
-                    values, scores[start:end], detail.cut(start - first, end - first), start
+                    scores[start:end], detail.cut(start - first, end - first), start
                 )
             ]
 
@@ -117,32 +117,36 @@ class EventFinder:
         parts = list(spread(lambda at: self.scorer.detail(values, *at, self.query_length), pieces))
         return Detail(*map(np.hstack, zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def _split(
-        self, values: FloatArray, scores: FloatArray, detail: Detail, offset: int
-    ) -> Iterator[Anomaly]:
+    def _split(self, scores: FloatArray, detail: Detail, offset: int) -> list[Anomaly]:
         strength, grain = detail.strengths.max(axis=0), self.scorer.grain
-        limit = np.maximum(
-            _ODD * self.scorer.threshold, _FAINT * nearby(np.fmax, strength, 2 * grain)
-        )
-        oddness = detail.focus / limit
-        for low, high in pairwise([0, *self._valleys(strength, oddness), len(scores)]):
+        faint = _FAINT * nearby(np.fmax, strength, 2 * grain)
+        oddness = detail.focus / np.maximum(_ODD * self.scorer.threshold, faint)
+        valleys, near = self._valleys(strength), grain // 4
+        # One event gives way to the next at a valley with nothing odd at its bottom...
+        clear = [at for at in valleys if oddness[max(at - near, 0) : at + near + 1].mean() < 1]
+        parts, events = list(pairwise([0, *clear, len(scores)])), []
+        while parts:
+            low, high = parts.pop()
             peak = low + int(scores[low:high].argmax())
             start, end = self._span(strength[low:high], oddness[low:high], peak - low)
-            own = detail.cut(low + start, low + end)
-            yield self._described(own, offset + low + start, offset + peak, float(scores[peak]))
+            start, end = low + start, low + end
+            own = detail.cut(start, end)
+            events.append(self._described(own, offset + start, offset + peak, float(scores[peak])))
+            # ...or at any that its span does not reach.
+            parts += [(low, at) for at in valleys if low < at <= start][-1:]
+            parts += [(at, high) for at in valleys if end <= at < high][:1]
+        return sorted(events, key=lambda event: event.start)
 
-    def _valleys(self, strength: FloatArray, oddness: FloatArray) -> list[int]:
-        """Where one event gives way to the next: a deep dip, with nothing odd at its bottom."""
+    def _valleys(self, strength: FloatArray) -> list[int]:
+        """The bottom of each dip that is deep beside the peaks on both of its sides."""
         tops = np.flatnonzero(strength == nearby(np.fmax, strength, self.gap))
         tops = tops[np.diff(tops, prepend=-self.gap - 1) > self.gap].tolist()
-        valleys, height, near = [], strength[tops[0]], self.scorer.grain // 4
-        bottom = tops[0]
+        valleys, height, bottom = [], strength[tops[0]], tops[0]
         for left, right in pairwise(tops):
             lowest = left + int(strength[left:right].argmin())
             if strength[left] >= height or strength[lowest] < strength[bottom]:
                 bottom = lowest
-            deep = strength[bottom] < 0.6 * min(height, strength[right])
-            if deep and oddness[max(bottom - near, 0) : bottom + near + 1].mean() < 1:
+            if strength[bottom] < 0.6 * min(height, strength[right]):
                 valleys.append(bottom)
                 height, bottom = strength[right], right
             else:

@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 import numpy as np
 
@@ -44,6 +45,8 @@ def fit_model(
             samples = [Sample.of(column, longer) for column in values.T]
     _check_window(samples[column], window, settings)
 
+    # Both sets of kernels, so that compiling happens once whichever method comes first.
+    import_module("s2g_graphdb.scoring.kernels")
     fit = fit_paper if settings.method == "paper" else fit_multiscale
     with progress.task("Building the graphs", len(values)) as advance:
         scorer, scores = fit(values, channels, samples, (column, window), settings, advance)

@@ -123,6 +123,15 @@ def test_the_papers_discords_are_found(shared_data, file, column, window, length
     assert near[0] <= anomaly.peak <= near[1]
 
 
+def test_a_lesser_event_beside_a_great_one_gets_its_own_row(shared_data):
+    with pytest.warns(S2GWarning, match="uneven"):
+        recording = read_series(shared_data / "wild" / "skab_valve1_0.csv", all_columns=True)
+    detector = Series2Graph().fit(recording)
+    scores = pd.Series(detector.decision_scores_)
+    peaks = (scores == scores.rolling(121, 1, center=True).max()) & (scores > detector.threshold_)
+    assert set(np.flatnonzero(peaks)) <= {anomaly.peak for anomaly in detector.anomalies()}
+
+
 def test_the_artificial_files_hold_none(shared_data):
     assert found(read_series(shared_data / "wild" / "art_daily_no_noise.csv")) == []
     assert found(read_series(shared_data / "wild" / "art_daily_small_noise.csv")) == []
