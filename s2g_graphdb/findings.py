@@ -61,7 +61,7 @@ class Findings:
 
 def signature_of(model: Model, timeline: Timeline, anomaly: Anomaly) -> list[float]:
     """The vector by which an anomaly is recognised."""
-    channel = timeline.values[:, timeline.channels.index(anomaly.channels[0])]
+    channel = timeline.values_of(anomaly.channels[0])
     salience = anomaly.score / model.threshold
     return signature(channel, anomaly.start, anomaly.end, model.primary.window, salience).tolist()
 
@@ -69,7 +69,7 @@ def signature_of(model: Model, timeline: Timeline, anomaly: Anomaly) -> list[flo
 def anomaly_row(timeline: Timeline, anomaly: Anomaly) -> dict[str, Any]:
     """An anomaly as commands print it."""
     found = timeline.locate(anomaly)
-    channel = timeline.values[:, timeline.channels.index(anomaly.channels[0])]
+    channel = timeline.values_of(anomaly.channels[0])
     return {
         "rank": int(found.rank),
         "start": found.start,

@@ -93,6 +93,9 @@ class Timeline:
     def row_count(self) -> int:
         return len(self) if self.rows is None else int(np.count_nonzero(self.rows != NO_ROW))
 
+    def values_of(self, channel: str) -> FloatArray:
+        return self.values[:, self.channels.index(channel)]
+
     def rows_between(self, start: int, end: int) -> IntArray:
         """The row of each of these points."""
         return np.arange(start, end) if self.rows is None else self.rows[start:end]

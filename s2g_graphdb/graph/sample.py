@@ -20,7 +20,6 @@ class Sample:
 
     Attributes:
         bridged: As from `Gauge.read`.
-        stretches: The start and end of each in the series.
         whole: The signal is all of the series, unchanged.
         rounding: The error of one value that comes from its number format.
     """
@@ -28,7 +27,6 @@ class Sample:
     gauge: Gauge
     signal: FloatArray
     bridged: IntArray
-    stretches: list[tuple[int, int]]
     whole: bool
     rounding: float
 
@@ -62,7 +60,7 @@ class Sample:
             single = (few.astype(np.float32) == few).all() and (few != few.round()).any()
         rounding = largest / unit * np.finfo(np.float32 if single else np.float64).eps.item()
         whole = stretches == [(0, len(values))] and not far.any()
-        return cls(gauge, signal, bridged, stretches, whole, float(rounding))
+        return cls(gauge, signal, bridged, whole, float(rounding))
 
 
 def wild(signal: FloatArray) -> BoolArray:

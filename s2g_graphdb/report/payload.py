@@ -129,7 +129,7 @@ class Payload:
         return channels if len(channels) <= _LANES else anomaly.channels[:_LANES]
 
     def _blamed(self, anomaly: Anomaly) -> FloatArray:
-        return self.timeline.values[:, self.timeline.channels.index(anomaly.channels[0])]
+        return self.timeline.values_of(anomaly.channels[0])
 
     def _series(self, close: Sequence[Anomaly], room: int) -> str:
         """The channels and the score, as finely as the room allows."""

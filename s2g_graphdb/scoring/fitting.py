@@ -104,14 +104,10 @@ def _check_length(values: FloatArray, settings: Settings) -> None:
             f"The window of {settings.window} does not fit twice in {known:,} values. "
             f"Give a window of at most {known // 2}, or leave it out."
         )
-    check_query_length(settings.query_length, len(values))
-
-
-def check_query_length(query_length: int | str | None, points: int) -> None:
-    if int(query_length or 0) > points:
+    if int(settings.query_length or 0) > len(values):
         raise InputError(
-            f"The query length of {query_length} is longer than the series' {points:,} points. "
-            "Give a shorter one."
+            f"The query length of {settings.query_length} is longer than the series' "
+            f"{len(values):,} points. Give a shorter one."
         )
 
 

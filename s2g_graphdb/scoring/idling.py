@@ -1,6 +1,6 @@
 """A machine that often stands still: its starts and stops are routine, though each is brief."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class Idling:
             scores[start:end].max() for start, end in zip(*runs(self._near(signal)), strict=True)
         ]
         typical = float(np.median(heights)) if len(heights) >= _FEWEST_SWITCHES else 0.0
-        return Idling(self.window, self.limit, self.smear, _ROUTINE / max(typical, _ROUTINE))
+        return replace(self, damping=_ROUTINE / max(typical, _ROUTINE))
 
     def damped(self, signal: FloatArray, squares: FloatArray) -> FloatArray:
         """Squared evidence, lowered near starts and stops."""

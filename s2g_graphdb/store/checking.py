@@ -114,7 +114,7 @@ def _series_problems(record: SeriesRecord, deep: bool) -> Iterator[str]:
     if timeline.row_count != series["length"]:
         yield f"it has {timeline.row_count} of its {series['length']} rows"
     for graph in model.graphs if deep else ():
-        walk = graph.walk(timeline.values[:, timeline.channels.index(graph.channel)])
+        walk = graph.walk(timeline.values_of(graph.channel))
         steps, weights = np.count_nonzero(walk.joined), graph.transitions.weight.sum()
         if steps != weights:
             yield f"its values walk {steps} steps at window {graph.window}, not {weights}"

@@ -108,7 +108,7 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str) -> Row:
 def walked(findings: Findings) -> tuple[Transitions, IntArray]:
     """The transitions taken on the primary graph, and the row at which each is first taken."""
     graph, timeline = findings.model.primary, findings.timeline
-    walk = graph.walk(timeline.values[:, timeline.channels.index(graph.channel)])
+    walk = graph.walk(timeline.values_of(graph.channel))
     steps, size = 1 + np.flatnonzero(walk.joined[1:]), max(len(graph.patterns.angle), 1)
     keys, first, weight = np.unique(
         walk.patterns[steps - 1] * size + walk.patterns[steps],
