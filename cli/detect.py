@@ -52,9 +52,9 @@ def detect(
     import pandas as pd
 
     from s2g_graphdb.findings import Findings
+    from s2g_graphdb.graph.settings import Settings
     from s2g_graphdb.reading import read_all
-    from s2g_graphdb.settings import Settings
-    from s2g_graphdb.timeline import Timeline
+    from s2g_graphdb.series.timeline import Timeline
 
     if against is not None and (fixed := settings.keys() - {"query_length"}):
         raise click.UsageError(f"--against uses the stored graphs. Leave out --{min(fixed)}.")

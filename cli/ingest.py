@@ -58,8 +58,8 @@ def ingest(
         raise click.UsageError("Standard input must be the only source, without --scheduler.")
 
     from s2g_graphdb.fleet import running, sources, task
+    from s2g_graphdb.graph.settings import Settings
     from s2g_graphdb.reading import read_all
-    from s2g_graphdb.settings import Settings
 
     split = "series_column" in reading
     if merge or not (several or scheduler or split):

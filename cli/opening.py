@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from s2g_graphdb.recording import Recording
+    from s2g_graphdb.series.recording import Recording
     from s2g_graphdb.store.database import Database
     from s2g_graphdb.store.pattern_store import PatternStore
 

@@ -12,8 +12,8 @@ from s2g_graphdb.cli.options import OUTPUT_FILE, query_length_option, top_option
 from s2g_graphdb.cli.terminal import note
 
 if TYPE_CHECKING:
-    from s2g_graphdb.anomaly import Anomaly
     from s2g_graphdb.findings import Findings
+    from s2g_graphdb.series.anomaly import Anomaly
     from s2g_graphdb.store.database import Database, Transaction
 
 # With fewer that pass the threshold, a report adds the best of the rest.

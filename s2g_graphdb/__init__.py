@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from s2g_graphdb.detector import Series2Graph
     from s2g_graphdb.errors import S2GError
     from s2g_graphdb.reading import read_series
-    from s2g_graphdb.recording import Recording
+    from s2g_graphdb.series.recording import Recording
     from s2g_graphdb.store.pattern_store import PatternStore
 
 __all__ = ["PatternStore", "Recording", "S2GError", "Series2Graph", "read_series"]
@@ -15,7 +15,7 @@ __all__ = ["PatternStore", "Recording", "S2GError", "Series2Graph", "read_series
 # Imported on first use: scikit-learn, numba and the driver would cost every command seconds.
 _HOMES = {
     "PatternStore": "store.pattern_store",
-    "Recording": "recording",
+    "Recording": "series.recording",
     "S2GError": "errors",
     "Series2Graph": "detector",
     "read_series": "reading",

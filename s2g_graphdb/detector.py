@@ -7,13 +7,14 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.errors import InputError
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.stream import StreamScorer
-from s2g_graphdb.settings import Settings
-from s2g_graphdb.timeline import Timeline, points_in
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.durations import points_in
+from s2g_graphdb.series.timeline import Timeline
 
 
 class Series2Graph(BaseEstimator):
@@ -72,7 +73,7 @@ class Series2Graph(BaseEstimator):
     def fit(self, values: Any, y: Any = None) -> "Series2Graph":
         """Build the graphs of `values` and score them. `y` is ignored."""
         timeline = Timeline.of(values)
-        settings = timeline.resolve(Settings(**self.get_params()))
+        settings = Settings(**self.get_params()).in_points(timeline.step)
         self.model_, self._scores = fit_model(timeline.values, timeline.channels, settings)
         warn_if_constant(timeline.values, "The series")
         # `anomalies` and `plot` read the values later, when the caller may have reused the array.

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.matching.outline import outline
 from s2g_graphdb.matching.signature import signature
 from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.model import Model
-from s2g_graphdb.settings import Settings
-from s2g_graphdb.timeline import Timeline, points_in
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.durations import points_in
+from s2g_graphdb.series.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,8 @@ class Findings:
     @classmethod
     def fit(cls, timeline: Timeline, settings: Settings, name: str = "The series") -> "Findings":
         """Build the graphs of the series itself."""
-        model, scores = fit_model(timeline.values, timeline.channels, timeline.resolve(settings))
+        settings = settings.in_points(timeline.step)
+        model, scores = fit_model(timeline.values, timeline.channels, settings)
         warn_if_constant(timeline.values, name)
         return cls(timeline, model, scores)
 

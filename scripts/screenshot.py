@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 from s2g_graphdb import PatternStore
 from s2g_graphdb.cli.main import cli
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.server.local import LocalServer
 from s2g_graphdb.server.ports import spare_port
 from s2g_graphdb.synthetic import fault_spans, machine

@@ -10,13 +10,12 @@ from concurrent import futures
 from contextlib import closing
 from uuid import uuid4
 
-import psutil
-
 from s2g_graphdb import progress
 from s2g_graphdb.errors import S2GError, S2GWarning, import_extra
 from s2g_graphdb.fleet.sources import Source
 from s2g_graphdb.fleet.task import Plan, Result, close_databases, failure, ingest_file
 from s2g_graphdb.frames import Row
+from s2g_graphdb.graph.threads import core_count
 
 # A process takes seconds to import the numerical code, which only a larger fleet repays.
 _FILES_FOR_PROCESSES = 200
@@ -47,7 +46,7 @@ def ingest_fleet(
 
 def _here(plan: Plan, sources: Sequence[Source], workers: int | None) -> Results:
     # One more than the cores, since each waits for Neo4j part of the time.
-    workers = workers or _cores() + 1
+    workers = workers or core_count() + 1
     pool: futures.Executor
     if len(sources) < _FILES_FOR_PROCESSES:
         pool = futures.ThreadPoolExecutor(workers)
@@ -91,11 +90,6 @@ def _on_cluster(plan: Plan, sources: Sequence[Source], scheduler: str) -> Result
                 yield source, task.result()
             except distributed.KilledWorker as error:
                 yield source, Result([failure(source, error)])
-
-
-def _cores() -> int:
-    process = psutil.Process()
-    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else os.cpu_count() or 1
 
 
 def _follow_parent() -> None:

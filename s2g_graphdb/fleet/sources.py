@@ -8,7 +8,7 @@ from pathlib import Path
 
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading import files_under, series_name
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from typing import Any
 from s2g_graphdb.errors import S2GError, S2GWarning, ServerError
 from s2g_graphdb.fleet.sources import Source, names_of
 from s2g_graphdb.frames import Row
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.graph.threads import single_thread
 from s2g_graphdb.reading import read_all, series_name
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.server.connection import Connection
-from s2g_graphdb.settings import Settings
 from s2g_graphdb.store.database import Database
 from s2g_graphdb.store.ingesting import ingest
 

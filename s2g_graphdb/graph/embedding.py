@@ -73,13 +73,15 @@ class Embedding:
         return x, y
 
 
-def fit_embedding(entries: Entries, sums: FloatArray, starts: IntArray, grain: float) -> Embedding:
+def fit_embedding(
+    entries: Entries, sums: FloatArray, starts: IntArray, noise_floor: float
+) -> Embedding:
     """The plane, within the first three components, that is orthogonal to the level.
 
     Args:
         sums: From `entries.of`.
         starts: The windows to learn from.
-        grain: The smallest change of a value that means anything.
+        noise_floor: The smallest change of a value that means anything.
     """
     from s2g_graphdb.graph import kernels
 
@@ -96,7 +98,7 @@ def fit_embedding(entries: Entries, sums: FloatArray, starts: IntArray, grain: f
     level = components.sum(axis=0)  # the paper's v_ref
     plane = np.linalg.svd(level[None])[2][1:] @ components.T
     axes = _oriented(plane - plane.mean(axis=1, keepdims=True))
-    rest = grain * entries.convolution * np.sqrt(len(offsets))
+    rest = noise_floor * entries.convolution * np.sqrt(len(offsets))
     return Embedding(entries, axes, axes @ mean, float(rest))
 
 

@@ -6,16 +6,17 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.graph.embedding import Embedding, Entries, fit_embedding
-from s2g_graphdb.graph.gauge import Gauge, runs
 from s2g_graphdb.graph.nodes import find_nodes
-from s2g_graphdb.graph.pattern_graph import PatternGraph, patience, tallied
+from s2g_graphdb.graph.pattern_graph import PatternGraph, count_trace, max_gap
 from s2g_graphdb.graph.plane import Ids, Plane, Trace, Trajectory
-from s2g_graphdb.graph.sample import Sample, evenly, wild
+from s2g_graphdb.graph.sample import Sample, evenly, is_outlier
+from s2g_graphdb.graph.scaler import RobustScaler
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.graph.shapes import local_means, shape_layout, shapes_at
 from s2g_graphdb.graph.tables import Patterns, Transitions
-from s2g_graphdb.graph.threads import blocks, spread
+from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.progress import Advance
-from s2g_graphdb.settings import Settings
+from s2g_graphdb.series.holes import runs
 
 MOST_WINDOWS = 16_384
 """Shapes are averaged over at most this many windows."""
@@ -23,10 +24,12 @@ MOST_WINDOWS = 16_384
 # The entries of a vector, and the windows behind their covariance. A lone graph can afford more.
 _EMBEDDED = {"multiscale": (16, 4_096), "paper": (48, 32_768)}
 _MOST_SHAPES = 1_500
+# A change is noise if it is below this share of a shape's amplitude, or this many rounding errors.
+_NOISE_SHARE, _NOISE_ROUNDINGS = 1e-4, 4
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class GraphFit:
     """A graph, and what building it found out about the sample.
 
     Attributes:
@@ -35,7 +38,7 @@ class Fitted:
         share: Of the whole windows, the share that those are.
         residuals: Of a few windows, one in each column: the shape less its node's.
         amplitude: The root mean square of a shape.
-        grain: The smallest change of a value that means anything at this window.
+        noise_floor: The smallest change of a value that means anything at this window.
     """
 
     graph: PatternGraph
@@ -46,7 +49,7 @@ class Fitted:
     share: float
     residuals: FloatArray
     amplitude: float
-    grain: float
+    noise_floor: float
 
 
 def fit_graph(
@@ -56,8 +59,8 @@ def fit_graph(
     primary: bool,
     settings: Settings,
     series: FloatArray | None = None,
-) -> Fitted:
-    """The graph of the sample. Unless that is the whole series, follow with `recounted`.
+) -> GraphFit:
+    """The graph of the sample. Unless that is the whole series, follow with `recount_walk`.
 
     Given the `series`, nodes are placed by all of its crossings.
     """
@@ -67,7 +70,7 @@ def fit_graph(
     few = evenly(whole, _MOST_SHAPES)
     residuals = shapes_at(means, few, window)
     amplitude = float(np.sqrt(np.square(residuals).sum() / max(residuals.size, 1)))
-    grain = max(1e-4 * amplitude, 4 * sample.rounding, 1e-12)
+    noise_floor = max(_NOISE_SHARE * amplitude, _NOISE_ROUNDINGS * sample.rounding, 1e-12)
 
     most_entries, most_windows = _EMBEDDED[settings.method]
     convolution = (primary and settings.convolution) or window // 3
@@ -75,15 +78,15 @@ def fit_graph(
     sums = entries.of(sample.signal)
     # Neighbouring windows say much the same, so a sample is itself thinned further.
     embedded = evenly(whole, most_windows if series is None else most_windows // 4)
-    embedding = fit_embedding(entries, sums, embedded, grain)
+    embedding = fit_embedding(entries, sums, embedded, noise_floor)
     trajectory = Trajectory.through(*embedding.project_sums(sums), settings.angles)
     crossings = trajectory.ray, trajectory.radius
     if series is not None:
-        crossings = _all_crossings(series, sample.gauge, embedding, settings.angles)
+        crossings = _all_crossings(series, sample.scaler, embedding, settings.angles)
     ray, radius = find_nodes(*crossings, settings.angles, settings.bandwidth, embedding.rest)
     plane = Plane(ray, radius, settings.angles)
-    trace, nearest = plane.trace(trajectory, patience(window)), plane.nearest(trajectory)
-    visits, weights = tallied(plane, trace)
+    trace, nearest = plane.trace(trajectory, max_gap(window)), plane.nearest(trajectory)
+    visits, weights = count_trace(plane, trace)
 
     angle, starts = 2 * np.pi * ray / settings.angles, evenly(whole, MOST_WINDOWS)
     shapes = np.zeros((plane.size, len(residuals)))
@@ -93,28 +96,28 @@ def fit_graph(
         counts = np.bincount(nodes, minlength=plane.size)
         shapes = _mean_shapes(totals, counts, radius * np.exp(1j * angle))
         residuals -= shapes.take(nearest[few], axis=0).T
-    patterns = Patterns(angle, radius, visits, shapes * sample.gauge.unit)
+    patterns = Patterns(angle, radius, visits, shapes * sample.scaler.unit)
     transitions = plane.transitions(weights)
     graph = PatternGraph(
-        channel, settings.angles, primary, patterns, transitions, sample.gauge, embedding
+        channel, settings.angles, primary, patterns, transitions, sample.scaler, embedding
     )
     vars(graph)["plane"] = plane
     share = len(starts) / max(len(whole), 1)
-    return Fitted(graph, trace, means, nearest, starts, share, residuals, amplitude, grain)
+    return GraphFit(graph, trace, means, nearest, starts, share, residuals, amplitude, noise_floor)
 
 
 def _all_crossings(
-    series: FloatArray, gauge: Gauge, embedding: Embedding, angles: int
+    series: FloatArray, scaler: RobustScaler, embedding: Embedding, angles: int
 ) -> tuple[Ids, FloatArray]:
     window = embedding.entries.window
 
     def part(block: tuple[int, int]) -> tuple[Ids, FloatArray]:
-        signal = gauge.read(series, block[0] - 1, block[1] + window - 1)[0]
-        signal[wild(signal)] = np.nan
+        signal = scaler.read(series, block[0] - 1, block[1] + window - 1)[0]
+        signal[is_outlier(signal)] = np.nan
         trajectory = Trajectory.through(*embedding.project(signal), angles)
         return trajectory.ray, trajectory.radius
 
-    rays, radii = zip(*spread(part, blocks(0, len(series), window)), strict=True)
+    rays, radii = zip(*parallel_map(part, blocks(0, len(series), window)), strict=True)
     return np.concatenate(rays), np.concatenate(radii)
 
 
@@ -137,7 +140,7 @@ def _mean_shapes(totals: FloatArray, counts: IntArray, places: np.ndarray) -> Fl
     return shapes - shapes.mean(axis=1, keepdims=True)
 
 
-def counted(
+def add_walk(
     graph: PatternGraph, values: FloatArray, start: int, advance: Advance = lambda amount: None
 ) -> PatternGraph:
     """The graph, with the crossings of the windows from `start` on added."""
@@ -145,7 +148,7 @@ def counted(
     weights = np.zeros(graph.plane.slot_count, np.int64)
     pieces = blocks(start, len(values), 2 * graph.window)
     for (low, high), counts in zip(
-        pieces, spread(lambda block: graph.count(values, *block), pieces), strict=True
+        pieces, parallel_map(lambda block: graph.count(values, *block), pieces), strict=True
     ):
         visits += counts[0]
         weights += counts[1]
@@ -153,11 +156,11 @@ def counted(
     return graph.adding(visits, weights)
 
 
-def recounted(
+def recount_walk(
     graph: PatternGraph, values: FloatArray, advance: Advance = lambda amount: None
 ) -> PatternGraph:
     """The graph, with the visits and weights of all of `values` in place of its own."""
     none = np.zeros(0, np.int64)
     unvisited = replace(graph.patterns, visits=np.zeros_like(graph.patterns.visits))
     empty = replace(graph, patterns=unvisited, transitions=Transitions(none, none, none))
-    return counted(empty, values, 0, advance)
+    return add_walk(empty, values, 0, advance)

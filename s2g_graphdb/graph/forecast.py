@@ -21,12 +21,12 @@ def expected(
         return np.full(max(end - start, 0), np.nan)
     hop = max(window // 4, 1)
     lead = window - hop
-    shapes = stretched(graph.patterns.shape[normal], window) / graph.gauge.unit
+    shapes = stretched(graph.patterns.shape[normal], window) / graph.scaler.unit
     beginnings, levels = shapes[:, :lead], shapes[:, :lead].mean(axis=1)
 
     event = (event[0] - lead, event[1] + hop)  # its edges are uncertain
     first = min(start, event[0])
-    seen = graph.gauge.read(values, first - lead, end + hop)[0]
+    seen = graph.scaler.read(values, first - lead, end + hop)[0]
     forecast, level = np.full(len(seen), np.nan), np.nan
     unseen = np.zeros(len(seen), bool)
     unseen[max(event[0] - first + lead, 0) : max(event[1] - first + lead, 0)] = True
@@ -40,4 +40,4 @@ def expected(
         if np.isnan(level) or not unseen[at - lead : at].any():
             level = past.mean() - shares @ levels
         forecast[at : at + hop] = level + shares @ shapes[:, lead:]
-    return graph.gauge.centre + graph.gauge.unit * forecast[start - first + lead :][: end - start]
+    return graph.scaler.centre + graph.scaler.unit * forecast[start - first + lead :][: end - start]

@@ -187,13 +187,13 @@ def polar(
 
 @kernel("i4[::1](i4[::1], i8[::1], f8[::1], i4[::1], i8, i8)")
 def transition_slots(
-    nodes: Ids, first: IntArray, bearing: FloatArray, lowest: Ids, width: int, patience: int
+    nodes: Ids, first: IntArray, bearing: FloatArray, lowest: Ids, width: int, max_gap: int
 ) -> Ids:
     """The slot of the transition that leads to each crossing, or -1. See `Plane.slots`."""
     slots = np.empty(len(nodes), np.int32)
     source, when = -1, 0
     for i in range(len(bearing)):
-        if bearing[i] != bearing[i] or i - when > patience:
+        if bearing[i] != bearing[i] or i - when > max_gap:
             source = -1
         for crossing in range(first[i], first[i + 1]):
             j = np.uint64(crossing)

@@ -8,10 +8,10 @@ import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
 from s2g_graphdb.graph.embedding import Embedding
-from s2g_graphdb.graph.gauge import Gauge
 from s2g_graphdb.graph.plane import Plane, Trace, Trajectory
+from s2g_graphdb.graph.scaler import RobustScaler
 from s2g_graphdb.graph.tables import Patterns, Transitions, Walk
-from s2g_graphdb.graph.threads import blocks, spread
+from s2g_graphdb.graph.threads import blocks, parallel_map
 
 if TYPE_CHECKING:
     import networkx
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 NORMAL_SHARE = 0.95
 
 
-def patience(window: int) -> int:
+def max_gap(window: int) -> int:
     """A walk that meets no node for longer than this starts anew, so look-back has a bound."""
     return max(512, window)
 
@@ -36,7 +36,7 @@ class PatternGraph:
     primary: bool
     patterns: Patterns
     transitions: Transitions
-    gauge: Gauge
+    scaler: RobustScaler
     embedding: Embedding
 
     def __repr__(self) -> str:
@@ -52,6 +52,11 @@ class PatternGraph:
     @property
     def convolution(self) -> int:
         return self.embedding.entries.convolution
+
+    @property
+    def gauge(self) -> RobustScaler:
+        """The name that `scaler` was released under."""
+        return self.scaler
 
     @property
     def x(self) -> FloatArray:
@@ -110,7 +115,7 @@ class PatternGraph:
             met = nodes >= 0
             return nodes[met].astype(np.int64), positions[met], slots[met] >= 0
 
-        parts = spread(part, blocks(start, end, self.window) or [(start, start)])
+        parts = parallel_map(part, blocks(start, end, self.window) or [(start, start)])
         patterns, positions, joined = map(np.concatenate, zip(*parts, strict=True))
         joined[:1] = False
         return Walk(patterns, positions, joined)
@@ -150,15 +155,15 @@ class PatternGraph:
         return Plane(rays, self.patterns.radius, self.angles)
 
     def trajectory(self, signal: FloatArray) -> Trajectory:
-        """That of the windows of `signal`, which has been through the gauge."""
+        """That of the windows of `signal`, which has been through the scaler."""
         return Trajectory.through(*self.embedding.project(signal), self.angles)
 
     def trace(self, signal: FloatArray) -> Trace:
-        return self.plane.trace(self.trajectory(signal), patience(self.window))
+        return self.plane.trace(self.trajectory(signal), max_gap(self.window))
 
     def count(self, values: FloatArray, start: int, end: int) -> tuple[IntArray, IntArray]:
         """The visits to each node and the weight in each slot, of the windows in [start, end)."""
-        return tallied(self.plane, *self._trace_windows(values, start, end))
+        return count_trace(self.plane, *self._trace_windows(values, start, end))
 
     def adding(self, visits: IntArray, weights: IntArray) -> "PatternGraph":
         """This graph, with a result of `count` added."""
@@ -178,12 +183,12 @@ class PatternGraph:
 
     def _trace_windows(self, values: FloatArray, start: int, end: int) -> tuple[Trace, int]:
         """The trace up to window `end`, and how many windows of it come before `start`."""
-        skipped = min(patience(self.window) + 1, start)
-        signal = self.gauge.read(values, start - skipped, end + self.window - 1)[0]
+        skipped = min(max_gap(self.window) + 1, start)
+        signal = self.scaler.read(values, start - skipped, end + self.window - 1)[0]
         return self.trace(signal), skipped
 
 
-def tallied(plane: Plane, trace: Trace, skipped: int = 0) -> tuple[IntArray, IntArray]:
+def count_trace(plane: Plane, trace: Trace, skipped: int = 0) -> tuple[IntArray, IntArray]:
     """The visits to each node and the weight in each slot, past the first `skipped` windows."""
     from s2g_graphdb.graph import kernels
 

@@ -7,8 +7,14 @@ from s2g_graphdb.arrays import FloatArray, IntArray
 MOST_POINTS = 2**15
 """The period is sought in a stretch of this many points."""
 
-_LEAST_RISE = 0.15
-_LEAST_REPEAT = 0.4
+# A peak must be this high, and stand this far above the deepest dip before it...
+_LEAST_HEIGHT, _LEAST_RISE = 0.1, 0.15
+# ...or this many standard errors of the autocorrelation of noise, if that is more.
+_STANDARD_ERRORS = 8
+# A lag that fits fewer times than this may be drift, so the series' changes must repeat too.
+_MANY_CYCLES, _LEAST_REPEAT = 16, 0.4
+# A peak with this share of the best one's rise is as good, and takes in lags up to this multiple.
+_AS_GOOD, _SAME_PEAK = 0.8, 1.5
 
 
 def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
@@ -40,15 +46,18 @@ def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
     )
     # How far each peak stands above the deepest dip before it.
     rise = correlation[lags] - np.minimum.accumulate(correlation)[lags]
-    real = (rise > max(_LEAST_RISE, 8 / np.sqrt(len(points)))) & (correlation[lags] > 0.1)
+    least_rise = max(_LEAST_RISE, _STANDARD_ERRORS / np.sqrt(len(points)))
+    real = (rise > least_rise) & (correlation[lags] > _LEAST_HEIGHT)
     # Drift makes a few slow humps of its own, which unlike a period do not outlast differencing.
-    real &= (lags < len(points) / 16) | (_without_drift(correlation, lags) > _LEAST_REPEAT)
+    real &= (lags < len(points) / _MANY_CYCLES) | (
+        _without_drift(correlation, lags) > _LEAST_REPEAT
+    )
     lags, rise = lags[real], rise[real]
     if not len(lags):
         return None
     # Multiples of the period stand about as high, so take the best lag of the first good peak.
-    first = lags[rise >= 0.8 * rise.max()][0]
-    near = lags[(lags >= first) & (lags < 1.5 * first)]
+    first = lags[rise >= _AS_GOOD * rise.max()][0]
+    near = lags[(lags >= first) & (lags < _SAME_PEAK * first)]
     period = int(near[correlation[near].argmax()])
     return period, float(correlation[period])
 

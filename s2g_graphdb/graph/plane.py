@@ -87,13 +87,13 @@ class Plane:
         if len(live):
             self._nearest_live_ray[:-1] = live[np.minimum(apart, angles - apart).argmin(axis=1)]
 
-    def trace(self, trajectory: Trajectory, patience: int) -> Trace:
-        """Walk the trajectory. It starts anew after a hole, or `patience` points with no node."""
+    def trace(self, trajectory: Trajectory, max_gap: int) -> Trace:
+        """Walk the trajectory. It starts anew after a hole, or `max_gap` points with no node."""
         from s2g_graphdb.graph import kernels
 
         nodes = self._nearest_on(trajectory.ray, trajectory.radius)
         slots = kernels.transition_slots(
-            nodes, trajectory.first, trajectory.bearing, self._lowest, self._width, patience
+            nodes, trajectory.first, trajectory.bearing, self._lowest, self._width, max_gap
         )
         return Trace(trajectory, nodes, slots)
 

@@ -5,26 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
-from s2g_graphdb.graph.gauge import Gauge
+from s2g_graphdb.graph.scaler import RobustScaler
 
 MOST_POINTS = 2**18
 """A longer series is sampled in evenly spaced stretches. Weights and visits count all of it."""
 
 # A value this many usual ranges outside the usual range would dominate every mean and covariance.
-_WILD = 3
+_OUTLIER_RANGES = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Stretches of a channel, through its gauge, with a NaN between them and for each wild value.
+    """Stretches of a channel, through its scaler, with a NaN between them and for each outlier.
 
     Attributes:
-        bridged: As from `Gauge.read`.
+        bridged: As from `RobustScaler.read`.
         whole: The signal is all of the series, unchanged.
         rounding: The error of one value that comes from its number format.
     """
 
-    gauge: Gauge
+    scaler: RobustScaler
     signal: FloatArray
     bridged: IntArray
     whole: bool
@@ -40,10 +40,10 @@ class Sample:
         centre = known[len(known) // 2]
         usual = known[-1 - outer] / 2 - known[outer] / 2  # halves cannot overflow
         unit = usual or known[-1] / 2 - known[0] / 2 or abs(centre) or 1
-        gauge = Gauge(float(centre), float(unit))
+        scaler = RobustScaler(float(centre), float(unit))
 
         # The point after each stretch stands for the gap to the next.
-        parts = [gauge.read(values, start, end + 1) for start, end in stretches]
+        parts = [scaler.read(values, start, end + 1) for start, end in stretches]
         for part, _ in parts:
             part[-1] = np.nan
         signal = np.concatenate([part for part, _ in parts])[:-1]
@@ -51,7 +51,7 @@ class Sample:
         if any(len(holes) for _, holes in parts):
             filled = [holes if len(holes) else np.zeros(len(part), int) for part, holes in parts]
             bridged = np.concatenate(filled)[:-1]
-        far = wild(signal)
+        far = is_outlier(signal)
         signal[far] = np.nan
 
         largest = max(abs(known[outer]), abs(known[-1 - outer]))
@@ -60,11 +60,12 @@ class Sample:
             single = (few.astype(np.float32) == few).all() and (few != few.round()).any()
         rounding = largest / unit * np.finfo(np.float32 if single else np.float64).eps.item()
         whole = stretches == [(0, len(values))] and not far.any()
-        return cls(gauge, signal, bridged, whole, float(rounding))
+        return cls(scaler, signal, bridged, whole, float(rounding))
 
 
-def wild(signal: FloatArray) -> BoolArray:
-    return np.abs(signal) > 2 + 2 * _WILD
+def is_outlier(signal: FloatArray) -> BoolArray:
+    # The usual range is 2 units long, so it lies within 2 of the centre.
+    return np.abs(signal) > 2 + 2 * _OUTLIER_RANGES
 
 
 def choose_stretches(values: FloatArray, longest: int, share: float = 1) -> list[tuple[int, int]]:
@@ -78,9 +79,9 @@ def choose_stretches(values: FloatArray, longest: int, share: float = 1) -> list
     if len(values) <= max(MOST_POINTS, wanted * length):
         return [(0, len(values))]
     tiles = values[: len(values) // length * length].reshape(-1, length, values.shape[1])
-    alive = np.flatnonzero((np.fmax.reduce(tiles, 1) > np.fmin.reduce(tiles, 1)).any(axis=1))
-    if len(alive) < wanted:
-        alive = np.union1d(alive, evenly(np.arange(len(tiles)), wanted - len(alive)))
+    active = np.flatnonzero((np.fmax.reduce(tiles, 1) > np.fmin.reduce(tiles, 1)).any(axis=1))
+    if len(active) < wanted:
+        active = np.union1d(active, evenly(np.arange(len(tiles)), wanted - len(active)))
         return [
             (
                 tile * length,
@@ -88,9 +89,9 @@ def choose_stretches(values: FloatArray, longest: int, share: float = 1) -> list
                 if tile == len(tiles) - 1
                 else (tile + 1) * length,
             )
-            for tile in np.union1d(alive, len(tiles) - 1).tolist()
+            for tile in np.union1d(active, len(tiles) - 1).tolist()
         ]
-    return [(tile * length, (tile + 1) * length) for tile in evenly(alive, wanted).tolist()]
+    return [(tile * length, (tile + 1) * length) for tile in evenly(active, wanted).tolist()]
 
 
 def evenly(items: IntArray, most: int) -> IntArray:

@@ -1,4 +1,4 @@
-"""Spreads independent pieces of work over the cores. The kernels release the GIL."""
+"""Runs independent pieces of work on all cores. The kernels release the GIL."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -26,9 +26,9 @@ def single_thread() -> Iterator[None]:
         _single.reset(token)
 
 
-def spread(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> Iterator[Result]:
+def parallel_map(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> Iterator[Result]:
     """The result of each piece, in order."""
-    threads = min(len(pieces), _cores(), MOST_THREADS)
+    threads = min(len(pieces), core_count(), MOST_THREADS)
     if threads < 2 or _single.get():
         yield from map(work, pieces)
         return
@@ -49,7 +49,8 @@ def blocks(start: int, end: int, margin: int) -> list[tuple[int, int]]:
     ]
 
 
-def _cores() -> int:
+def core_count() -> int:
+    """How many cores this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -9,7 +9,7 @@ from s2g_graphdb.reading.formats import read_recordings
 from s2g_graphdb.reading.options import Options
 from s2g_graphdb.reading.source import Readable
 from s2g_graphdb.reading.table import listed
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 
 __all__ = ["files_under", "read_all", "read_series", "series_name"]
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
-from s2g_graphdb.clock import even_step, faults_of, oldest_first
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import Kind
 from s2g_graphdb.reading.columns import Choice, choose, kind_of_column
@@ -17,7 +16,8 @@ from s2g_graphdb.reading.numbers import Numbers
 from s2g_graphdb.reading.options import Options
 from s2g_graphdb.reading.table import Column, Table, UnsettledError, flags, listed, quoted
 from s2g_graphdb.reading.times import Times
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.clock import even_step, faults_of, oldest_first
+from s2g_graphdb.series.recording import Recording
 
 logger = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from s2g_graphdb.reading.signals import read_edf, read_wfdb, wfdb_header
 from s2g_graphdb.reading.source import Readable, opened, unpacked
 from s2g_graphdb.reading.text import read_text
 from s2g_graphdb.reading.workbook import read_workbook
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 
 _SIGNATURES = {
     "Parquet": re.compile(rb"PAR1[\x00-\x08\x0e-\x1f]"),

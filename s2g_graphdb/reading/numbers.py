@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.converting import without_infinities
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import MISSING, number_pattern
 from s2g_graphdb.reading.table import (
@@ -20,6 +19,7 @@ from s2g_graphdb.reading.table import (
     trimmed,
     writable,
 )
+from s2g_graphdb.series.converting import without_infinities
 
 _MISSING = pa.array(MISSING)
 _PROBE = 64

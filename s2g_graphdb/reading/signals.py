@@ -14,7 +14,7 @@ from s2g_graphdb.errors import InputError, import_extra
 from s2g_graphdb.reading.columns import expected, index_of, several
 from s2g_graphdb.reading.options import Options
 from s2g_graphdb.reading.table import listed
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 
 logger = logging.getLogger(__name__)
 

@@ -13,7 +13,6 @@ import numpy as np
 import pyarrow as pa
 
 from s2g_graphdb.arrays import TimeArray
-from s2g_graphdb.clock import steps_of
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.assembly import empty_rows, recording_of, rows_of
 from s2g_graphdb.reading.columns import Choice, choose
@@ -29,7 +28,8 @@ from s2g_graphdb.reading.options import MEGABYTE, Options
 from s2g_graphdb.reading.source import Readable, Source, is_packed, opened, unpacked
 from s2g_graphdb.reading.table import Column, SpellingError, Table, UnsettledError
 from s2g_graphdb.reading.times import Times
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.clock import steps_of
+from s2g_graphdb.series.recording import Recording
 
 logger = logging.getLogger(__name__)
 

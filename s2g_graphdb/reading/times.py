@@ -10,7 +10,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from s2g_graphdb.arrays import BoolArray, IntArray, TimeArray
-from s2g_graphdb.converting import times_of
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading import dates, epochs
 from s2g_graphdb.reading.numbers import Numbers, cast_or_none, without_missing
@@ -24,6 +23,7 @@ from s2g_graphdb.reading.table import (
     trimmed,
     writable,
 )
+from s2g_graphdb.series.converting import times_of
 
 Stamps = tuple[TimeArray, IntArray | None]
 """Times and UTC offsets, as a Recording has them."""

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.timeline import NO_ROW, Timeline
+from s2g_graphdb.series.timeline import NO_ROW, Timeline
 
 # With more of its points than this out of order, a clock cannot serve as an axis.
 _MOST_BEHIND = 0.1

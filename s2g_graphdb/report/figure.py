@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure, Scatter
 from plotly.subplots import make_subplots
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.thinning import kept_points
-from s2g_graphdb.timeline import Timeline
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.timeline import Timeline
 
 _SERIES, _SCORE, _ANOMALY, _REST = "#0072B2", "#3D4754", "#D55E00", "#8A94A0"
 _POINTS = 60_000

@@ -43,16 +43,16 @@ def differences(points: IntArray) -> list[int]:
 
 
 def rounded(values: ArrayLike, digits: int) -> list[Any]:
-    """To `digits` digits of their usual spread, which no spike or offset sways. NaN is None."""
+    """To `digits` digits of their usual scale, which no spike or offset sways. NaN is None."""
     array = np.asarray(values, dtype=np.float64)
     known = np.isfinite(array)
     if known.any():
         with np.errstate(all="ignore"):
             sample = array[known]
             away = np.abs(sample - np.median(sample))
-            spread = float(np.median(away[away > 0])) if away.any() else 0.0
-            if 1e-200 < spread < 1e200:
-                short = np.round(array, digits - 1 - math.floor(math.log10(spread)))
+            scale = float(np.median(away[away > 0])) if away.any() else 0.0
+            if 1e-200 < scale < 1e200:
+                short = np.round(array, digits - 1 - math.floor(math.log10(scale)))
                 array = np.where(np.isfinite(short), short, array)
     return np.where(known, array, np.array(None)).tolist()
 

@@ -10,13 +10,13 @@ from pathlib import Path
 from string import Template
 
 from s2g_graphdb import progress
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
 from s2g_graphdb.report.payload import Payload
 from s2g_graphdb.saving import replacing
 from s2g_graphdb.scoring.model import Model
-from s2g_graphdb.timeline import Timeline
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.timeline import Timeline
 
 _MOST_BYTES = 9_500_000
 _SCRIPTS = (

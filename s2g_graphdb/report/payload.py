@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.graph.pattern_graph import PatternGraph
@@ -17,7 +16,8 @@ from s2g_graphdb.report.graphs import edge_columns, graph_content, path_content
 from s2g_graphdb.report.packing import Json, differences, fitting, packed, rounded
 from s2g_graphdb.report.thinning import Span, distinct, kept_points, stride
 from s2g_graphdb.scoring.model import Model
-from s2g_graphdb.timeline import Timeline
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.timeline import Timeline
 
 # The most of the room that each part may take. The series itself has all that they leave.
 _LIST_SHARE, _GRAPH_SHARE, _CLOSE_UP_SHARE = 0.15, 0.2, 0.4
@@ -109,8 +109,8 @@ class Payload:
         first = max(start, min(anomaly.peak - _CLOSE_UP_POINTS // 2, end - _CLOSE_UP_POINTS))
         last, event = min(end, first + _CLOSE_UP_POINTS), (anomaly.start, anomaly.end)
         # The graph at the period knows best what comes next.
-        teller = self.model.graph_of(replace(anomaly, window=self.model.primary.window))
-        forecast = expected(teller, self._blamed(anomaly), first, last, event)
+        forecaster = self.model.graph_of(replace(anomaly, window=self.model.primary.window))
+        forecast = expected(forecaster, self._blamed(anomaly), first, last, event)
         lines = len(self._lanes(anomaly)) + 1
         return {
             "span": [start, end],

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.timeline import LONGEST_BRIDGE
+from s2g_graphdb.series.clock import LONGEST_BRIDGE
 
 Span = tuple[int, int]
 

@@ -10,9 +10,10 @@ from functools import partial
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.graph.fitting import fit_graph, recounted
+from s2g_graphdb.graph.fitting import fit_graph, recount_walk
 from s2g_graphdb.graph.sample import Sample, evenly
-from s2g_graphdb.graph.threads import spread
+from s2g_graphdb.graph.settings import Settings
+from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.progress import Advance
 from s2g_graphdb.scoring.expectation import Expectation
 from s2g_graphdb.scoring.idling import Idling
@@ -20,7 +21,6 @@ from s2g_graphdb.scoring.multiscale import MultiscaleScorer
 from s2g_graphdb.scoring.panel import Panel
 from s2g_graphdb.scoring.spikes import spike_gain
 from s2g_graphdb.scoring.witness import KINDS, NO_LEVEL, Witness, levels
-from s2g_graphdb.settings import Settings
 
 WINDOWS = (8, 16, 32, 64, 128, 256)
 
@@ -57,7 +57,7 @@ def fit_multiscale(
     for column, sample in enumerate(samples):
         heard = []
         hear = partial(_hear, channels[column], values[:, column], sample, settings, main)
-        for witness, evidence in spread(hear, list(weights)):
+        for witness, evidence in parallel_map(hear, list(weights)):
             graph = witness.graph.as_primary((column, witness.graph.window) == (first, main))
             heard.append((replace(witness, graph=graph), evidence))
             advance(len(values) / len(weights) / len(samples))
@@ -77,7 +77,7 @@ def _hear(
     channel: str, values: FloatArray, sample: Sample, settings: Settings, main: int, window: int
 ) -> Heard:
     fitted = fit_graph(sample, channel, window, window == main, settings)
-    graph = fitted.graph if sample.whole else recounted(fitted.graph, values)
+    graph = fitted.graph if sample.whole else recount_walk(fitted.graph, values)
     level = _steady_level(sample.signal, window) if window == main else NO_LEVEL
     witness = Witness(graph, Expectation.of(fitted), level, np.zeros(0), np.zeros(0))
     return witness, witness.evidence(sample.signal, sample.bridged, fitted)

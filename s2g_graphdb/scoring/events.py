@@ -12,12 +12,12 @@ from itertools import pairwise
 import numpy as np
 
 from s2g_graphdb import progress
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.graph.gauge import runs
-from s2g_graphdb.graph.threads import blocks, spread
+from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.scorer import Detail, Scorer
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.holes import runs
 
 Stretch = tuple[int, int]
 
@@ -80,7 +80,7 @@ class EventFinder:
 
         batches, events = list(self._batches(stretches)), []
         with progress.task("Outlining the anomalies", len(batches)) as advance:
-            for found in spread(look, batches):
+            for found in parallel_map(look, batches):
                 events += found
                 advance(1)
         return events
@@ -114,7 +114,9 @@ class EventFinder:
 
     def _detail(self, values: FloatArray, start: int, end: int) -> Detail:
         pieces = blocks(start, end, max(self.scorer.reach(self.query_length)))
-        parts = list(spread(lambda at: self.scorer.detail(values, *at, self.query_length), pieces))
+        parts = list(
+            parallel_map(lambda at: self.scorer.detail(values, *at, self.query_length), pieces)
+        )
         return Detail(*map(np.hstack, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def _split(self, scores: FloatArray, detail: Detail, offset: int) -> list[Anomaly]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.graph.fitting import Fitted
+from s2g_graphdb.graph.fitting import GraphFit
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.plane import Ids
 from s2g_graphdb.graph.shapes import shape_layout
@@ -41,11 +41,11 @@ class Expectation:
     stays: NDArray[np.uint16]
 
     @classmethod
-    def of(cls, fitted: Fitted) -> "Expectation":
+    def of(cls, fitted: GraphFit) -> "Expectation":
         from s2g_graphdb.graph import kernels
 
         graph, starts = fitted.graph, fitted.starts
-        taps = _whitening_filter(fitted.residuals, fitted.grain)
+        taps = _whitening_filter(fitted.residuals, fitted.noise_floor)
         steps = innovations(fitted.means, taps, shape_layout(graph.window)[1])
         nodes = fitted.nearest[starts]
         offsets = _places(graph.window, taps)[1]
@@ -60,7 +60,7 @@ class Expectation:
         # its own pattern to put up with it.
         overall, borrowed = sums.sum(axis=0) / count, graph.window * fitted.share + 1e-9
         spreads = (sums + borrowed * overall) / (stays[:, None] + borrowed)
-        floor = max(_LEAST_SPREAD * fitted.amplitude, fitted.grain)
+        floor = max(_LEAST_SPREAD * fitted.amplitude, fitted.noise_floor)
         spreads += _SHARED_SPREAD * overall + floor
         hum = float((floor / (overall.mean() + floor)) ** 2)
         spread = float(spreads.min())
@@ -102,7 +102,7 @@ def _expected(graph: PatternGraph, taps: FloatArray, drift: float) -> FloatArray
     if not graph.plane.size:
         return np.full((1, len(places)), drift)
     values = graph.patterns.shape[:, places[:, None] + np.arange(1 - len(taps), 1)]
-    return np.ascontiguousarray((values / graph.gauge.unit * taps).sum(axis=-1))
+    return np.ascontiguousarray((values / graph.scaler.unit * taps).sum(axis=-1))
 
 
 def innovations(means: FloatArray, taps: FloatArray, width: int) -> FloatArray:

@@ -12,10 +12,10 @@ from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.graph.period import MOST_POINTS, estimate_period
 from s2g_graphdb.graph.sample import Sample, choose_stretches
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.scoring.calibration import fit_multiscale
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.scoring.paper import fit_paper
-from s2g_graphdb.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -89,7 +89,7 @@ def _liveliest(values: FloatArray, sample: Sample) -> FloatArray:
     if len(values) <= MOST_POINTS:
         return sample.signal
     starts = np.linspace(0, len(values) - MOST_POINTS, 5).astype(np.int64).tolist()
-    signals = [sample.gauge.read(values, start, start + MOST_POINTS)[0] for start in starts]
+    signals = [sample.scaler.read(values, start, start + MOST_POINTS)[0] for start in starts]
     moves = np.array([np.count_nonzero(np.abs(np.diff(signal[::16])) > 0) for signal in signals])
     return signals[int(np.argmax(moves >= 0.8 * moves.max()))]
 

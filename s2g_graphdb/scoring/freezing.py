@@ -6,14 +6,14 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from s2g_graphdb.graph.embedding import Embedding, Entries
-from s2g_graphdb.graph.gauge import Gauge
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.scaler import RobustScaler
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.graph.shapes import shape_layout
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
 from s2g_graphdb.scoring.paper import PaperScorer
-from s2g_graphdb.settings import Settings
 
 
 def freeze(model: Model) -> dict[str, np.ndarray]:
@@ -32,7 +32,7 @@ def freeze(model: Model) -> dict[str, np.ndarray]:
                 for graph in graphs
             ]
         ),
-        "gauges": np.array([[graph.gauge.centre, graph.gauge.unit] for graph in graphs]),
+        "gauges": np.array([[graph.scaler.centre, graph.scaler.unit] for graph in graphs]),
         "origins": np.array([graph.embedding.origin for graph in graphs]),
         "rests": np.array([graph.embedding.rest for graph in graphs]),
         "axes": np.hstack([graph.embedding.axes for graph in graphs]),
@@ -60,7 +60,7 @@ def restore(frozen: dict[str, np.ndarray], tables: Sequence[tuple[Patterns, Tran
                 bool(primary),
                 replace(patterns, shape=shapes),
                 transitions,
-                Gauge(*frozen["gauges"][index].tolist()),
+                RobustScaler(*frozen["gauges"][index].tolist()),
                 Embedding(entries, axes, origin, rest),
             )
         )

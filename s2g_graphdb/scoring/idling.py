@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
-from s2g_graphdb.graph.gauge import runs
 from s2g_graphdb.scoring.extremes import nearby
+from s2g_graphdb.series.holes import runs
 
 _IDLE_SHARE = 0.05  # of the range that the signal covers when busy
 _FEWEST_SWITCHES = 4

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from s2g_graphdb import progress
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.graph.fitting import counted
+from s2g_graphdb.graph.fitting import add_walk
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.settings import Settings, check_count
 from s2g_graphdb.graph.tables import Walk
-from s2g_graphdb.graph.threads import blocks, spread
+from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.events import EventFinder
 from s2g_graphdb.scoring.scorer import Scorer
-from s2g_graphdb.settings import Settings, check_count
+from s2g_graphdb.series.anomaly import Anomaly
 
 MISFIT_LIMIT = 0.25
 """New data whose `Model.misfit` is above this no longer fits the graphs."""
@@ -54,7 +54,7 @@ class Model:
         """One finite score for each point."""
         length, scores = self.query_length(query_length), np.empty(len(values))
         pieces = blocks(0, len(values), self.reach(query_length))
-        parts = spread(lambda block: self.scorer.score(values, *block, length), pieces)
+        parts = parallel_map(lambda block: self.scorer.score(values, *block, length), pieces)
         with progress.task("Scoring", len(values)) as advance:
             for (start, end), part in zip(pieces, parts, strict=True):
                 scores[start:end] = part
@@ -90,7 +90,7 @@ class Model:
     def extend(self, values: FloatArray, known: int) -> "Model":
         """With the walk of the values after the first `known`, and of the join, added."""
         graphs = [
-            counted(graph, self._column(values, graph), max(known - graph.window + 1, 0))
+            add_walk(graph, self._column(values, graph), max(known - graph.window + 1, 0))
             for graph in self.graphs
         ]
         return replace(self, scorer=self.scorer.with_graphs(graphs))

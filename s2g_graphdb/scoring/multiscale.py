@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.graph.pattern_graph import PatternGraph, patience
+from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
 from s2g_graphdb.scoring.expectation import Expectation
 from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.idling import Idling
@@ -48,7 +48,7 @@ class MultiscaleScorer:
         blurred = query_length // 2 + 2 * self.panels[0].blur + self.grain
         ahead = heard + max(blurred, *longest.smears)
         # The last transition may lie that far back, and its source as far again.
-        return ahead + 2 * patience(longest.graph.window), ahead
+        return ahead + 2 * max_gap(longest.graph.window), ahead
 
     def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
         before, after = self.reach(query_length)

@@ -16,7 +16,7 @@ from s2g_graphdb.scoring.witness import KINDS, Witness
 class Panel:
     """Its strength is the root mean square of the evidence, smoothed, over its usual value.
 
-    Methods take a signal and its bridged holes, as `Gauge.read` gives them.
+    Methods take a signal and its bridged holes, as `RobustScaler.read` gives them.
 
     Attributes:
         witnesses: From the shortest window to the longest.
@@ -32,7 +32,7 @@ class Panel:
     spike_gain: float
 
     def read(self, values: FloatArray, start: int, end: int) -> tuple[FloatArray, IntArray]:
-        return self.witnesses[0].graph.gauge.read(values, start, end)
+        return self.witnesses[0].graph.scaler.read(values, start, end)
 
     def strength(self, signal: FloatArray, bridged: IntArray, query_length: int) -> FloatArray:
         total = np.zeros(len(signal))

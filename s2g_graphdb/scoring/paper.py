@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.graph.fitting import fit_graph, recounted
-from s2g_graphdb.graph.pattern_graph import PatternGraph, patience
+from s2g_graphdb.graph.fitting import fit_graph, recount_walk
+from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
 from s2g_graphdb.graph.plane import Trace
 from s2g_graphdb.graph.sample import Sample
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.progress import Advance
 from s2g_graphdb.scoring.scorer import Detail
-from s2g_graphdb.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class PaperScorer:
     def reach(self, query_length: int) -> tuple[int, int]:
         window = self.graphs[0].window
         ahead = window + self._length(query_length) // 2 + 16
-        return ahead + patience(window), ahead
+        return ahead + max_gap(window), ahead
 
     def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
         return self._strengths(values, start, end, query_length).max(axis=0)
@@ -110,7 +110,7 @@ class PaperScorer:
         strengths = np.zeros((len(self.graphs), end - start))
         for column, graph in enumerate(self.graphs):
             if self.usual[column]:
-                signal = graph.gauge.read(values[:, column], start - before, end + after)[0]
+                signal = graph.scaler.read(values[:, column], start - before, end + after)[0]
                 normality, known = self.normality(column, graph.trace(signal), query_length)
                 # A path that is only partly there says little, whatever it holds.
                 strength = (known - normality / self.usual[column]) * known
@@ -135,7 +135,9 @@ def fit_paper(
         fitted = fit_graph(sample, channels[column], primary[1], True, settings, series)
         graph = fitted.graph.as_primary(column == primary[0])
         if not sample.whole:
-            graph = recounted(graph, values[:, column], lambda done: advance(done / len(samples)))
+            graph = recount_walk(
+                graph, values[:, column], lambda done: advance(done / len(samples))
+            )
         graphs.append(graph)
         alone = PaperScorer([graph], np.ones(1), 0)
         normality, known = alone.normality(0, fitted.trace, int(settings.query_length or 0))

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.graph.threads import blocks, spread
+from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.series.anomaly import Anomaly
 
 LONGEST_EVENT = 32_768
 """One that goes on for longer is reported in parts, so that it is heard of and memory is flat."""
@@ -65,7 +65,7 @@ class StreamScorer:
         self._waiting, self._arrived = [], 0
         done, finder = len(self._scores), self._finder
         end = max(len(values) - (0 if self._closed else self._after), done)
-        parts = spread(
+        parts = parallel_map(
             lambda block: finder.scorer.score(values, *block, finder.query_length),
             blocks(done, end, self._before),
         )

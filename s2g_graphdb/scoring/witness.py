@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
-from s2g_graphdb.graph.fitting import Fitted
-from s2g_graphdb.graph.pattern_graph import PatternGraph, patience
+from s2g_graphdb.graph.fitting import GraphFit
+from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
 from s2g_graphdb.graph.shapes import local_means, shape_layout
 from s2g_graphdb.scoring.expectation import Expectation
 
@@ -47,7 +47,7 @@ class Witness:
         return max(window - 8, 0), max(window + window // 4 - 10, 0), 0, window // 2
 
     def evidence(
-        self, signal: FloatArray, bridged: IntArray, fitted: Fitted | None = None
+        self, signal: FloatArray, bridged: IntArray, fitted: GraphFit | None = None
     ) -> list[FloatArray]:
         """Each of `KINDS` that it gives, centred on each point. NaN where it cannot tell.
 
@@ -74,7 +74,7 @@ class Witness:
             by_slot,
             nodes,
             by_node,
-            patience(window),
+            max_gap(window),
             rarity[window // 2 :],
         )
         surprises = self.expectation.surprises(self._table, means, nodes, window)

@@ -12,7 +12,7 @@ import psutil
 from s2g_graphdb.server.home import Home
 
 # A clean stop first writes out all changed pages. After a kill, the next start recovers them.
-_PATIENCE = 120
+_STOP_SECONDS = 120
 
 
 def spawn(home: Home, command: list[str], environment: dict[str, str]) -> int:
@@ -47,9 +47,9 @@ def end_all(home: Home) -> bool:
     for process in ours:
         with suppress(psutil.NoSuchProcess):
             process.terminate()
-            if not _wait(process, _PATIENCE):
+            if not _wait(process, _STOP_SECONDS):
                 process.kill()
-                _wait(process, _PATIENCE)
+                _wait(process, _STOP_SECONDS)
     return bool(ours)
 
 

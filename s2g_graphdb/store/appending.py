@@ -7,10 +7,11 @@ import warnings
 from s2g_graphdb.errors import S2GWarning
 from s2g_graphdb.findings import Findings
 from s2g_graphdb.frames import Row
-from s2g_graphdb.joining import concatenated, following, with_channels
 from s2g_graphdb.matching.signature import CONTEXT
-from s2g_graphdb.recording import Recording
 from s2g_graphdb.scoring.model import MISFIT_LIMIT, Model
+from s2g_graphdb.series.joining import concatenated, following, with_channels
+from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store import records
 from s2g_graphdb.store.arrays import chunks_of, timeline_of
 from s2g_graphdb.store.database import Database, Transaction
@@ -19,7 +20,6 @@ from s2g_graphdb.store.labels import carry_labels
 from s2g_graphdb.store.loading import load_anomalies, load_chunks, load_frozen, load_graphs
 from s2g_graphdb.store.overlap import known_rows, on_clock_of, piece_of, without_first
 from s2g_graphdb.store.writing import write_anomalies, write_chunks
-from s2g_graphdb.timeline import Timeline
 
 logger = logging.getLogger(__name__)
 

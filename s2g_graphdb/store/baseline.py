@@ -5,14 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.findings import Findings
 from s2g_graphdb.frames import anomaly_frame
-from s2g_graphdb.joining import with_channels
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.converting import as_recording
+from s2g_graphdb.series.joining import with_channels
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.database import Database
 from s2g_graphdb.store.loading import load_model
 from s2g_graphdb.store.ranking import labelled_rows
-from s2g_graphdb.timeline import Timeline, as_recording
 
 
 class Baseline:

@@ -11,8 +11,8 @@ from s2g_graphdb.errors import InputError, StoreError
 from s2g_graphdb.findings import Findings
 from s2g_graphdb.frames import Row
 from s2g_graphdb.graph.tables import Transitions
-from s2g_graphdb.joining import with_channels
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.joining import with_channels
+from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.loading import load_model, load_timeline
 from s2g_graphdb.store.values import as_given, zoned

@@ -11,9 +11,10 @@ from s2g_graphdb import progress
 from s2g_graphdb.errors import InputError, StoreError
 from s2g_graphdb.findings import Findings
 from s2g_graphdb.frames import Row
-from s2g_graphdb.joining import merged, with_channels
-from s2g_graphdb.recording import Recording
-from s2g_graphdb.settings import Settings
+from s2g_graphdb.graph.settings import Settings
+from s2g_graphdb.series.joining import merged, with_channels
+from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import digest
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.labels import best_suggestion
@@ -22,7 +23,6 @@ from s2g_graphdb.store.names import checked, checked_tags
 from s2g_graphdb.store.overlap import piece_of
 from s2g_graphdb.store.records import series_record
 from s2g_graphdb.store.writing import put_series, taken
-from s2g_graphdb.timeline import Timeline
 
 _ORIGIN = ("name", "tags", "digest", "pieces", "appends", "parts", "partStarts")
 

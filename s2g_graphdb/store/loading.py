@@ -2,11 +2,11 @@
 
 from s2g_graphdb.frames import Row
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import timeline_of
 from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.records import SeriesRecord, model_of
 from s2g_graphdb.store.values import native
-from s2g_graphdb.timeline import Timeline
 
 
 def load_model(transaction: Transaction, name: str) -> Model:

@@ -12,8 +12,8 @@ import pandas as pd
 
 from s2g_graphdb.errors import InputError, StoreError
 from s2g_graphdb.frames import Row, frame
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.server.connection import resolve_connection
-from s2g_graphdb.settings import Settings
 from s2g_graphdb.store import answers, schema
 from s2g_graphdb.store.database import Database
 from s2g_graphdb.store.names import checked, positive
@@ -82,16 +82,16 @@ class PatternStore:
         **settings: Any,
     ) -> Row:
         """Ingest several recordings as one series, with no transition between them."""
+        from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.store.ingesting import ingest
-        from s2g_graphdb.timeline import as_recording
 
         recordings = [as_recording(data) for data in collection]
         return ingest(self._database, name, recordings, Settings(**settings), tags, replace)
 
     def append(self, name: str, data: Any, *, force: bool = False) -> Row:
         """Extend a series with the rows that it lacks, or with all of them if forced."""
+        from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.store.appending import append
-        from s2g_graphdb.timeline import as_recording
 
         return append(self._database, name, as_recording(data), force)
 

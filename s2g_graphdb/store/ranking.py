@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.errors import StoreError
 from s2g_graphdb.findings import Findings, anomaly_row, signature_of
 from s2g_graphdb.frames import Row
+from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.labels import suggest_for_unstored
 from s2g_graphdb.store.loading import load_anomalies, load_model, load_timeline

@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.findings import Findings, anomaly_row, signature_of
 from s2g_graphdb.frames import Row
 from s2g_graphdb.graph.pattern_graph import PatternGraph
@@ -14,9 +13,10 @@ from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.matching.fingerprint import fingerprint
 from s2g_graphdb.scoring.freezing import freeze, restore
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import chunks_of, pack_frozen, unpack_frozen
 from s2g_graphdb.store.values import zoned
-from s2g_graphdb.timeline import Timeline
 
 FEWEST_ANOMALIES = 10
 """The best this many are stored even if they do not pass the threshold."""

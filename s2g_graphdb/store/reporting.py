@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.findings import Findings, signature_of
 from s2g_graphdb.frames import Row
+from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.ranking import labelled_rows
 

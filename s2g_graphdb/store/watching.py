@@ -6,17 +6,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import S2GWarning, ServerError
 from s2g_graphdb.findings import anomaly_row, signature_of
 from s2g_graphdb.frames import LABEL_COLUMNS, Row, anomaly_columns
-from s2g_graphdb.joining import concatenated, following
 from s2g_graphdb.matching.signature import CONTEXT
 from s2g_graphdb.scoring.stream import LONGEST_EVENT, StreamScorer
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.converting import as_recording
+from s2g_graphdb.series.durations import points_in
+from s2g_graphdb.series.joining import concatenated, following
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.baseline import Baseline
 from s2g_graphdb.store.labels import suggest_for_unstored
-from s2g_graphdb.timeline import Timeline, as_recording, points_in
 
 _MOST_PARTS = 1_024
 

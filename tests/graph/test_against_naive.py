@@ -22,7 +22,7 @@ def case(request):
     values, settings = CASES[request.param]
     detector = Series2Graph(method="paper", query_length=40, **settings).fit(values)
     graph = detector.graph_
-    trajectory = graph.trajectory(graph.gauge.read(values, 0, len(values))[0])
+    trajectory = graph.trajectory(graph.scaler.read(values, 0, len(values))[0])
     points = np.column_stack([trajectory.x, trajectory.y])
     rays = np.rint(graph.patterns.angle * graph.angles / (2 * np.pi)).astype(int)
     crossings = naive.crossings(points, graph.angles)
@@ -36,7 +36,7 @@ def case(request):
 
 def test_the_embedding_is_the_plane_of_pca_up_to_a_turn(case):
     graph = case["graph"]
-    plain = naive.embedding(case["values"], graph.window, graph.convolution) / graph.gauge.unit
+    plain = naive.embedding(case["values"], graph.window, graph.convolution) / graph.scaler.unit
     turn = np.linalg.lstsq(plain, case["points"])[0]
     np.testing.assert_allclose(turn @ turn.T, np.eye(2), atol=1e-4)
     np.testing.assert_allclose(plain @ turn, case["points"], atol=1e-4 * np.abs(plain).max())

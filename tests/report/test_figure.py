@@ -6,9 +6,9 @@ import numpy as np
 from machines import PAPER, failing, healthy
 
 from s2g_graphdb import Series2Graph
-from s2g_graphdb.recording import Recording
 from s2g_graphdb.report.figure import series_figure
-from s2g_graphdb.timeline import Timeline
+from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.timeline import Timeline
 
 
 def test_plot_draws_the_series_its_score_and_a_band_for_each_anomaly():

@@ -8,13 +8,13 @@ import pytest
 from machines import PAPER, failing
 
 from s2g_graphdb.findings import Findings
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.packing import rounded
 from s2g_graphdb.report.payload import Payload
 from s2g_graphdb.report.thinning import kept_points
-from s2g_graphdb.settings import Settings
-from s2g_graphdb.timeline import Timeline
+from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.timeline import Timeline
 
 
 def axis_of(times, **more):

@@ -1,10 +1,11 @@
 """What the user may set of the method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import TypeGuard
 
 from s2g_graphdb.errors import InputError
+from s2g_graphdb.series.durations import points_in
 
 METHODS = ("multiscale", "paper")
 SHORTEST_WINDOW = 4
@@ -21,6 +22,14 @@ class Settings:
     convolution: int | None = None
     angles: int = 50
     bandwidth: float | None = None
+
+    def in_points(self, step: int | None) -> "Settings":
+        """The settings with durations turned into points, at `step` nanoseconds a point."""
+        return replace(
+            self,
+            window=points_in(self.window, step, "window"),
+            query_length=points_in(self.query_length, step, "query length"),
+        )
 
     def check(self) -> None:
         """Refuse settings that no series could use. Lengths must be in points by now."""

@@ -7,22 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.arrays import FloatArray, IntArray, TimeArray
-from s2g_graphdb.clock import LONGEST_BRIDGE, skipped_points, usual_pause, usual_step
-from s2g_graphdb.converting import as_recording
-from s2g_graphdb.durations import points_in
-from s2g_graphdb.settings import Settings
-
-__all__ = [
-    "LONGEST_BRIDGE",
-    "NO_ROW",
-    "Timeline",
-    "as_recording",
-    "points_in",
-    "skipped_points",
-    "usual_step",
-]
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.clock import LONGEST_BRIDGE, skipped_points, usual_pause, usual_step
+from s2g_graphdb.series.converting import as_recording
 
 NO_ROW = -1
 
@@ -71,17 +59,17 @@ class Timeline:
             )
         points = np.arange(size) + np.r_[0, np.cumsum(skipped)]
 
-        def spread(array: np.ndarray, filler: Any) -> np.ndarray:
+        def scatter(array: np.ndarray, filler: Any) -> np.ndarray:
             wide = np.full((points[-1] + 1, *array.shape[1:]), filler, array.dtype)
             wide[points] = array
             return wide
 
         return cls(
-            spread(values, np.nan),
+            scatter(values, np.nan),
             recording.channels,
-            spread(np.arange(size) if rows is None else rows, NO_ROW),
-            spread(recording.times, np.datetime64("NaT", "ns")),
-            None if recording.utc_offsets is None else spread(recording.utc_offsets, 0),
+            scatter(np.arange(size) if rows is None else rows, NO_ROW),
+            scatter(recording.times, np.datetime64("NaT", "ns")),
+            None if recording.utc_offsets is None else scatter(recording.utc_offsets, 0),
             step,
             pause,
         )
@@ -143,12 +131,4 @@ class Timeline:
             start_time=self.time_at(inside[0]),
             end_time=self.time_at(inside[-1]),
             peak_time=self.time_at(peak),
-        )
-
-    def resolve(self, settings: Settings) -> Settings:
-        """The settings with durations turned into points."""
-        return replace(
-            settings,
-            window=points_in(settings.window, self.step, "window"),
-            query_length=points_in(settings.query_length, self.step, "query length"),
         )

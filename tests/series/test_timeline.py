@@ -3,10 +3,13 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from s2g_graphdb.anomaly import Anomaly
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.reading import read_series
-from s2g_graphdb.timeline import LONGEST_BRIDGE, NO_ROW, Timeline, as_recording, points_in
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.clock import LONGEST_BRIDGE
+from s2g_graphdb.series.converting import as_recording
+from s2g_graphdb.series.durations import points_in
+from s2g_graphdb.series.timeline import NO_ROW, Timeline
 
 MINUTE = 60 * 10**9
 

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.recording import Recording
-from s2g_graphdb.timeline import LONGEST_BRIDGE, NO_ROW, Timeline, skipped_points
+from s2g_graphdb.series.clock import LONGEST_BRIDGE, skipped_points
+from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.timeline import NO_ROW, Timeline
 
 
 def with_channels(recording: Recording, channels: Sequence[str], owner: str) -> Recording:

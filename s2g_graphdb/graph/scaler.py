@@ -4,16 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
-from s2g_graphdb.timeline import LONGEST_BRIDGE
+from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.series.clock import LONGEST_BRIDGE
+from s2g_graphdb.series.holes import bridge
 
 # In units. Far beyond any signal, yet its square times any gain is still finite.
 _FARTHEST = 1e30
 
 
 @dataclass(frozen=True)
-class Gauge:
-    """The origin and the unit in which a channel is measured."""
+class RobustScaler:
+    """Subtracts a channel's median, `centre`, and divides by `unit`, half of its usual range."""
 
     centre: float
     unit: float
@@ -36,26 +37,5 @@ class Gauge:
         if len(inside) and not -_FARTHEST <= inside.min() <= inside.max() <= _FARTHEST:
             np.clip(inside, -_FARTHEST, _FARTHEST, out=inside)
             inside[~np.isfinite(values[low:high])] = np.nan
-            bridged = _bridge(signal)[margin:-margin]
+            bridged = bridge(signal)[margin:-margin]
         return signal[margin:-margin], bridged if bridged.any() else bridged[:0]
-
-
-def runs(mask: BoolArray) -> tuple[IntArray, IntArray]:
-    """The start and exclusive end of each run of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
-
-
-def _bridge(signal: FloatArray) -> IntArray:
-    """Draw a straight line across each short hole, in place; return the hole's length there."""
-    starts, ends = runs(np.isnan(signal))
-    short = (ends - starts <= LONGEST_BRIDGE) & (starts > 0) & (ends < len(signal))
-    starts, ends = starts[short], ends[short]
-    bridged = np.zeros(len(signal), np.int64)
-    for step in range(LONGEST_BRIDGE):
-        left = ends - starts > step
-        starts, ends = starts[left], ends[left]
-        share = (step + 1) / (ends - starts + 1)
-        signal[starts + step] = signal[starts - 1] + share * (signal[ends] - signal[starts - 1])
-        bridged[starts + step] = ends - starts
-    return bridged

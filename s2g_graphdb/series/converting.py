@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from s2g_graphdb.arrays import FloatArray, IntArray, TimeArray
-from s2g_graphdb.clock import oldest_first
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.clock import oldest_first
+from s2g_graphdb.series.recording import Recording
 
 
 def as_recording(data: Any) -> Recording:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, IntArray, TimeArray
-from s2g_graphdb.recording import Recording
+from s2g_graphdb.series.recording import Recording
 
 LONGEST_BRIDGE = 8
 """A run of missing points up to this long is bridged. A longer one splits the walk."""

@@ -1,0 +1,1 @@
+"""A series in memory: its values and times, and how pieces of it are joined."""
