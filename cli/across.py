@@ -9,7 +9,6 @@ from s2g_graphdb.cli.anomaly_output import clock, readable
 from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.options import COUNT, OUTPUT_FILE, theta_option
 from s2g_graphdb.cli.output import format_option, print_rows
-from s2g_graphdb.cli.see import write_comparison
 from s2g_graphdb.cli.terminal import counted, harmless, heading, note
 
 _SHOWN = 5
@@ -41,13 +40,13 @@ def compare(
     if tag is not None:
         _print_matrix(store.compare_group(tag, theta), output_format)
         return
-    table = store.compare(names[0], names[1], theta)
+    table = store.compare(names[0], names[1], theta, report=report)
     if output_format == "table":
         _print_comparison(table.to_dict("records")[0])
     else:
         print_rows(table, output_format)
     if report:
-        write_comparison(report, names[0], names[1])
+        note(f"Wrote {report}.")
 
 
 @click.command()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.output import format_option, print_rows
 from s2g_graphdb.cli.terminal import harmless, note
 
@@ -60,22 +61,22 @@ def browser(name: str | None, saved: str | None, no_open: bool) -> None:
     """
     import webbrowser
 
+    from s2g_graphdb import PatternStore
     from s2g_graphdb.server.browser import browser_address, filled_in
     from s2g_graphdb.server.connection import named_uri
-    from s2g_graphdb.store.queries import saved_query
 
     if named_uri():
         raise click.ClickException(
             "NEO4J_URI names another server, which has a Browser or console of its own. "
             "Unset it to look into the local one."
         )
-    query = saved_query(saved or "graph")
-    parameters = dict(query.example)
+    (query,) = PatternStore.saved_queries(saved or "graph")
+    parameters = query["parameters"]
     if "series" in parameters and (name is not None or parameters["series"] is not None):
         parameters["series"] = _stored_name(name) or parameters["series"]
     server = _local_server()
     connection, where = server.start(), server.status()
-    address = browser_address(where, filled_in(query.text, parameters))
+    address = browser_address(where, filled_in(query["cypher"], parameters))
     click.echo(address)
     # A log or a pipe is no place for a password.
     shown = f" {connection.password}, which is kept" if sys.stderr.isatty() else ""
@@ -96,13 +97,9 @@ def _local_server() -> LocalServer:
 
 def _stored_name(name: str | None) -> str | None:
     """The name, if it is stored, or with none given the first that is."""
-    from s2g_graphdb.cli.opening import open_database
-
-    database = open_database()
-    if name is not None:
-        database.read(lambda transaction: transaction.series(name))
-        return name
-    if stored := database.read(lambda transaction: transaction.run("series", tag=None)):
-        return stored[0]["series"]
+    store = open_store()
+    names = (store.list() if name is None else store.show(name))["series"].tolist()
+    if names:
+        return names[0]
     note("The store holds no series yet, so there is nothing to draw. Add some with: s2g demo")
     return None

@@ -14,7 +14,7 @@ from s2g_graphdb.cli.reading_options import reading_options
 from s2g_graphdb.cli.terminal import harmless, heading
 
 if TYPE_CHECKING:
-    from s2g_graphdb.store.pattern_store import PatternStore
+    from s2g_graphdb import PatternStore
 
 _TAG = "demo"
 _HEALTHY, _FAILING, _THIRD = "demo-healthy", "demo-failing", "demo-third"

@@ -1,23 +1,16 @@
 """Commands that judge data without keeping it: detect and watch."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from s2g_graphdb.cli.anomaly_output import print_anomalies
-from s2g_graphdb.cli.opening import open_database
+from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.options import OUTPUT_FILE, method_options, query_length_option, top_option
 from s2g_graphdb.cli.output import format_option, plain, print_rows
 from s2g_graphdb.cli.reading_options import reading_options
-from s2g_graphdb.cli.see import write_findings
 from s2g_graphdb.cli.terminal import note
-
-if TYPE_CHECKING:
-    from s2g_graphdb.findings import Findings
-    from s2g_graphdb.store.baseline import Baseline
 
 
 @click.command()
@@ -51,29 +44,27 @@ def detect(
     """
     import pandas as pd
 
-    from s2g_graphdb.findings import Findings
-    from s2g_graphdb.graph.settings import Settings
+    from s2g_graphdb import detect as detect_alone
     from s2g_graphdb.reading import read_all
-    from s2g_graphdb.series.timeline import Timeline
 
     if against is not None and (fixed := settings.keys() - {"query_length"}):
         raise click.UsageError(f"--against uses the stored graphs. Leave out --{min(fixed)}.")
-    baseline = None if against is None else _baseline(against)
-    recordings = read_all(file, expect=baseline.model.channels if baseline else (), **reading)
+    expected = () if against is None else _channels_of(against)
+    recordings = read_all(file, expect=expected, **reading)
     if report and len(recordings) > 1:
         raise click.UsageError("A report shows one series. Ingest these, then run s2g report.")
     tables = []
     for recording in recordings:
-        name = recording.name or "The input"
-        if baseline:
-            findings = baseline.findings(recording, settings.get("query_length"))
+        if against is None:
+            table = detect_alone(recording, top, scores=scores, report=report, **settings)
         else:
-            findings = Findings.fit(Timeline.of(recording), Settings(**settings), name)
-        tables.append(findings.score_table() if scores else _anomalies(findings, baseline, top))
+            store = open_store()
+            table = store.detect(recording, against, top, scores=scores, report=report, **settings)
         if "series_column" in reading:
-            tables[-1].insert(0, "series", name)
-        if report:
-            write_findings(report, name, findings, top, baseline.database if baseline else None)
+            table.insert(0, "series", recording.name or "The input")
+        tables.append(table)
+    if report:
+        note(f"Wrote {report}.")
     table = pd.concat(tables)
     if scores:
         print_rows(table, output_format)
@@ -109,15 +100,12 @@ def watch(
     import sys
 
     from s2g_graphdb.reading.stream import read_stream
-    from s2g_graphdb.store.watching import Watch
 
     if "series_column" in reading:
         raise click.UsageError("A stream holds one series. Leave out --series-column.")
-    baseline = _baseline(name)
-    watcher = Watch(baseline, query_length)
+    channels = _channels_of(name)
 
     def pieces() -> Any:
-        channels = baseline.model.channels
         try:
             for piece in read_stream(
                 file, follow=follow and file != "-", expect=channels, **reading
@@ -127,25 +115,13 @@ def watch(
         except KeyboardInterrupt:
             return
 
-    note(f"Watching. A result comes at most {watcher.delay:,} points after its last row.")
-    for row in (watcher.scores if scores else watcher.anomalies)(pieces()):
+    rows = open_store().watch(name, pieces(), query_length, scores=scores)
+    note(f"Watching. A result comes at most {rows.delay:,} points after its last row.")
+    for row in rows:
         row.pop("shape", None)
         sys.stdout.write(json.dumps(plain(row)) + "\n")
     sys.stdout.flush()
 
 
-def _baseline(name: str) -> Baseline:
-    from s2g_graphdb.store.baseline import Baseline
-
-    return Baseline(open_database(), name)
-
-
-def _anomalies(findings: Findings, baseline: Baseline | None, top: int | None) -> Any:
-    from s2g_graphdb.findings import anomaly_row
-    from s2g_graphdb.frames import anomaly_frame
-
-    timeline, anomalies = findings.timeline, findings.anomalies(top)
-    if baseline:
-        return baseline.anomaly_table(findings, anomalies)
-    rows = [anomaly_row(timeline, anomaly) for anomaly in anomalies]
-    return anomaly_frame(rows, timeline.times is not None, timeline.channels, labelled=False)
+def _channels_of(name: str) -> tuple[str, ...]:
+    return tuple(open_store().show(name)["channels"][0])

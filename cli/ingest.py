@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from s2g_graphdb.cli.anomaly_output import label_text, print_anomalies
-from s2g_graphdb.cli.opening import open_database, open_store, read_one
+from s2g_graphdb.cli.opening import open_store, read_one
 from s2g_graphdb.cli.options import COUNT, method_options
 from s2g_graphdb.cli.output import format_option, print_rows
 from s2g_graphdb.cli.reading_options import reading_options
@@ -57,28 +57,27 @@ def ingest(
     if "-" in files and (several or scheduler):
         raise click.UsageError("Standard input must be the only source, without --scheduler.")
 
-    from s2g_graphdb.fleet import running, sources, task
-    from s2g_graphdb.graph.settings import Settings
-    from s2g_graphdb.reading import read_all
+    if merge or not (several or scheduler or "series_column" in reading):
+        from s2g_graphdb.reading import read_all
+        from s2g_graphdb.reading.named_files import named_files, series_names
 
-    split = "series_column" in reading
-    if merge or not (several or scheduler or split):
-        paths = [source.path for source in sources.sources_of(files)] if several else files
+        paths = [file.path for file in named_files(files)] if several else files
         recordings = [each for path in paths for each in read_all(path, **reading)]
-        name = sources.names_of(recordings, name, split=False)[0]
+        name = series_names(recordings, name, split=False)[0]
         stored = open_store().merge(name, recordings, tags=tags, replace=replace, **settings)
         _print_stored(stored, output_format)
         return
-    if several or scheduler:
-        chosen = sources.sources_of(files)
-        chosen = chosen if name is None else [sources.Source(chosen[0].path, name)]
-    else:
-        recordings = read_all(files[0], **reading)
-        pairs = zip(sources.names_of(recordings, name, split), recordings, strict=True)
-        chosen = [sources.Source(Path(files[0]), *pair) for pair in pairs]
-    plan = task.Plan(open_database().connection, Settings(**settings), reading, tags, replace)
-    rows = running.ingest_fleet(plan, chosen, workers, scheduler)
-    _print_fleet(rows, output_format)
+    table = open_store().ingest_files(
+        files,
+        name=name,
+        tags=tags,
+        replace=replace,
+        workers=workers,
+        scheduler=scheduler,
+        reading=reading,
+        **settings,
+    )
+    _print_fleet(table.to_dict("records"), output_format)
 
 
 @click.command()

@@ -7,26 +7,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from s2g_graphdb.series.recording import Recording
-    from s2g_graphdb.store.database import Database
-    from s2g_graphdb.store.pattern_store import PatternStore
-
-
-def open_database() -> Database:
-    from s2g_graphdb.server.connection import resolve_connection
-    from s2g_graphdb.store.schema import opened
-
-    context = click.get_current_context()
-    if "database" not in context.meta:
-        context.meta["database"] = opened(resolve_connection())
-        context.find_root().call_on_close(context.meta["database"].close)
-    return context.meta["database"]
+    from s2g_graphdb import PatternStore, Recording
 
 
 def open_store() -> PatternStore:
-    from s2g_graphdb.store.pattern_store import PatternStore
+    from s2g_graphdb import PatternStore
 
-    return PatternStore(open_database())
+    context = click.get_current_context()
+    if "store" not in context.meta:
+        context.meta["store"] = context.find_root().with_resource(PatternStore.open())
+    return context.meta["store"]
 
 
 def read_one(file: str, reading: dict[str, Any], expect: Any = ()) -> Recording:

@@ -10,6 +10,9 @@ from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.output import format_option, print_rows
 from s2g_graphdb.cli.terminal import note
 
+_NAMES = {"tag", "series", "baseline", "other"}
+"""Parameters that are text even where their example is null."""
+
 
 @click.command()
 @click.argument("cypher", required=False)
@@ -37,19 +40,19 @@ def query(
 
     CYPHER may be - for standard input. A query is read-only without --write.
     """
-    from s2g_graphdb.store.queries import saved_queries, saved_query
+    from s2g_graphdb import PatternStore
 
     if (cypher is not None) + (saved is not None) + listing != 1:
         raise click.UsageError("Give one of: a query, --saved NAME, or --list.")
     if listing:
         rows = [
-            {"name": each.name, "purpose": each.purpose, "parameters": each.example}
-            for each in saved_queries()
+            {key: each[key] for key in ("name", "purpose", "parameters")}
+            for each in PatternStore.saved_queries()
         ]
         print_rows(rows, output_format)
         return
     if saved is not None:
-        parameters = _parameters(pairs, saved_query(saved).example)
+        parameters = _parameters(pairs, PatternStore.saved_queries(saved)[0]["parameters"])
         table = open_store().saved(saved, parameters)
     else:
         text = sys.stdin.read() if cypher == "-" else cypher or ""
@@ -65,11 +68,9 @@ def query(
 def _parameters(pairs: tuple[str, ...], example: Mapping[str, Any]) -> dict[str, Any]:
     import json
 
-    from s2g_graphdb.store.queries import SERIES_PARAMETERS
-
     # Where a saved query expects text, a series called 805 stays text.
     texts = {key for key, value in example.items() if isinstance(value, str)}
-    texts |= example.keys() & {"tag", *SERIES_PARAMETERS}
+    texts |= example.keys() & _NAMES
     parameters = {}
     for pair in pairs:
         key, equals, text = pair.partition("=")

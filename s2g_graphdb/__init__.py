@@ -6,18 +6,20 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from s2g_graphdb.detector import Series2Graph
     from s2g_graphdb.errors import S2GError
+    from s2g_graphdb.pattern_store import PatternStore
     from s2g_graphdb.reading import read_series
     from s2g_graphdb.series.recording import Recording
-    from s2g_graphdb.store.pattern_store import PatternStore
+    from s2g_graphdb.workflows.detect import detect
 
-__all__ = ["PatternStore", "Recording", "S2GError", "Series2Graph", "read_series"]
+__all__ = ["PatternStore", "Recording", "S2GError", "Series2Graph", "detect", "read_series"]
 
 # Imported on first use: scikit-learn, numba and the driver would cost every command seconds.
 _HOMES = {
-    "PatternStore": "store.pattern_store",
+    "PatternStore": "pattern_store",
     "Recording": "series.recording",
     "S2GError": "errors",
     "Series2Graph": "detector",
+    "detect": "workflows.detect",
     "read_series": "reading",
 }
 

@@ -10,11 +10,11 @@ from sklearn.utils.validation import check_is_fitted
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.graph.settings import Settings
-from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.stream import StreamScorer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.durations import points_in
 from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.workflows.findings import Findings
 
 
 class Series2Graph(BaseEstimator):
@@ -73,11 +73,10 @@ class Series2Graph(BaseEstimator):
     def fit(self, values: Any, y: Any = None) -> "Series2Graph":
         """Build the graphs of `values` and score them. `y` is ignored."""
         timeline = Timeline.of(values)
-        settings = Settings(**self.get_params()).in_points(timeline.step)
-        self.model_, self._scores = fit_model(timeline.values, timeline.channels, settings)
-        warn_if_constant(timeline.values, "The series")
+        findings = Findings.fit(timeline, Settings(**self.get_params()))
         # `anomalies` and `plot` read the values later, when the caller may have reused the array.
         self._timeline = replace(timeline, values=timeline.values.copy())
+        self.model_, self._scores = findings.model, findings.scores
         self.decision_scores_ = timeline.by_row(self._scores)
         self.threshold_ = self.model_.threshold
         self.labels_ = (self.decision_scores_ > self.threshold_).astype(np.int64)

@@ -1,4 +1,5 @@
 // The graphs of a series, whole.
+// Rows are lists, in the order of PatternRow and TransitionRow in store/records.py.
 CYPHER 5
 MATCH (:S2GSeries {name: $series})-[:HAS_GRAPH]->(g:S2GGraph)
 RETURN properties(g) AS properties,

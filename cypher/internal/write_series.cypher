@@ -1,4 +1,5 @@
 // Give an empty series its properties, its frozen arrays and its graphs.
+// Rows are lists, in the order of PatternRow and TransitionRow in store/records.py.
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})
 SET s += $properties
@@ -17,5 +18,5 @@ CALL (g, graph) {
   RETURN collect(p) AS patterns
 }
 UNWIND graph.transitions AS row
-WITH patterns[row[0]] AS from, patterns[row[1]] AS to, row
-CREATE (from)-[:NEXT {weight: row[2], normality: row[3]}]->(to)
+WITH patterns[row[0]] AS from, patterns[row[1]] AS to, row[2] AS weight, row[3] AS normality
+CREATE (from)-[:NEXT {weight: weight, normality: normality}]->(to)

@@ -60,7 +60,7 @@ def warn_if_constant(values: FloatArray, name: str) -> None:
             f"{name} is constant, so it has no patterns and no anomalies. "
             "Check that this is the right column.",
             S2GWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
 
 

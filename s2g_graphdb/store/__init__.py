@@ -1,1 +1,1 @@
-"""Series, graphs and anomalies in Neo4j. Only this package speaks Bolt."""
+"""Neo4j: its transactions, its schema, and records written to it and read back."""

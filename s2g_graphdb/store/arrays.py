@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as parquet
 
-from s2g_graphdb.frames import Row
 from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.store.frames import Row
 
 # An append rewrites the last chunk, so they are small.
 _VALUES_A_CHUNK = 32_768

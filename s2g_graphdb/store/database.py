@@ -12,10 +12,10 @@ import neo4j
 import pandas as pd
 from neo4j import exceptions
 
+from s2g_graphdb.cypher.library import cypher
 from s2g_graphdb.errors import InputError, ServerError, StoreError, UnknownSeriesError
-from s2g_graphdb.frames import Row, frame
 from s2g_graphdb.server.connection import Connection
-from s2g_graphdb.store.queries import cypher
+from s2g_graphdb.store.frames import Row, frame
 from s2g_graphdb.store.values import native
 
 T = TypeVar("T")

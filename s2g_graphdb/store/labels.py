@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from s2g_graphdb.frames import LABEL_COLUMNS, Row
 from s2g_graphdb.matching.closeness import CLOSE_MATCH, closeness
 from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.frames import LABEL_COLUMNS, Row
 
 
 def carry_labels(labelled: Sequence[Row], fresh: Sequence[Row], same_values: bool) -> list[Row]:

@@ -1,16 +1,11 @@
 """Reading a series back. Callers hold its lock."""
 
-from s2g_graphdb.frames import Row
-from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import timeline_of
 from s2g_graphdb.store.database import Transaction
-from s2g_graphdb.store.records import SeriesRecord, model_of
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.records import SeriesRecord, with_named_rows
 from s2g_graphdb.store.values import native
-
-
-def load_model(transaction: Transaction, name: str) -> Model:
-    return model_of(load_frozen(transaction, name), load_graphs(transaction, name))
 
 
 def load_timeline(transaction: Transaction, series: Row) -> Timeline:
@@ -33,11 +28,7 @@ def load_frozen(transaction: Transaction, name: str) -> bytes:
 
 
 def load_graphs(transaction: Transaction, name: str) -> list[Row]:
-    graphs = transaction.run("internal/read_graphs", series=name)
-    for graph in graphs:
-        graph["patterns"].sort()
-        graph["transitions"].sort()
-    return graphs
+    return list(map(with_named_rows, transaction.run("internal/read_graphs", series=name)))
 
 
 def load_chunks(transaction: Transaction, name: str, start: int, end: int) -> list[Row]:

@@ -3,10 +3,10 @@
 import re
 from functools import partial
 
+from s2g_graphdb.cypher.library import cypher
 from s2g_graphdb.errors import ServerError, StoreError
 from s2g_graphdb.server.connection import Connection
 from s2g_graphdb.store.database import Database, Transaction
-from s2g_graphdb.store.queries import cypher
 
 FORMAT = 1
 """The version of the graph schema, the stored arrays and vectors, and export files."""

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from neo4j import graph, time
 
-from s2g_graphdb.frames import Row
+from s2g_graphdb.store.frames import Row
 
 _PLAIN = (int, float, str, bool, bytes, type(None))
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from s2g_graphdb.errors import StoreError
-from s2g_graphdb.frames import Row
 from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import carry_labels, drop_unused_labels
 from s2g_graphdb.store.loading import load_anomalies
-from s2g_graphdb.store.records import SeriesRecord
+from s2g_graphdb.store.records import PatternRow, SeriesRecord, with_plain_rows
 
 _BYTES_A_STATEMENT = 8 << 20
 _ANOMALIES_A_STATEMENT = 1_000
@@ -42,7 +42,7 @@ def put_series(
         series=name,
         properties=properties,
         frozen=record.frozen,
-        graphs=record.graphs,
+        graphs=list(map(with_plain_rows, record.graphs)),
     )
     write_chunks(transaction, name, record.chunks)
     same_values = refit or old.get("digest") == properties["digest"]
@@ -58,6 +58,22 @@ def delete_series(transaction: Transaction, name: str) -> int:
     transaction.run("internal/delete_series", series=name)
     drop_unused_labels(transaction, labels)
     return len(labels)
+
+
+def update_graphs(transaction: Transaction, name: str, before: list[Row], after: list[Row]) -> None:
+    """Write only the counts that differ, and the transitions that are new."""
+    changes = []
+    for old, new in zip(before, after, strict=True):
+        edges = set(old["transitions"])
+        nodes = zip(old["patterns"], new["patterns"], strict=True)
+        changes.append(
+            {
+                "properties": new["properties"],
+                "patterns": [_counts(now) for then, now in nodes if _counts(now) != _counts(then)],
+                "transitions": [list(edge) for edge in new["transitions"] if edge not in edges],
+            }
+        )
+    transaction.run("internal/update_graphs", series=name, graphs=changes)
 
 
 def write_chunks(transaction: Transaction, name: str, chunks: Iterable[Row]) -> None:
@@ -97,6 +113,11 @@ def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row
     former = [each for each in anomalies if not each["properties"].get("rank")]
     if former:
         transaction.run("internal/write_former_anomalies", series=name, anomalies=former)
+
+
+def _counts(node: PatternRow) -> list[int]:
+    """Its id, and all that an append can change of it."""
+    return [node.id, node.visits, node.degree, node.in_degree, node.out_degree]
 
 
 def _clear(transaction: Transaction, name: str) -> None:

@@ -3,7 +3,7 @@
 import io
 import zipfile
 
-from s2g_graphdb.store.queries import saved_queries
+from s2g_graphdb.cypher.library import saved_queries
 from s2g_graphdb.viewers.appearance import NODES, RELATIONSHIPS
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import NAMESPACE_OID, uuid5
 
-from s2g_graphdb.store.queries import SavedQuery, cypher, saved_query
+from s2g_graphdb.cypher.library import SavedQuery, cypher, saved_query
 from s2g_graphdb.viewers import appearance
 from s2g_graphdb.viewers.appearance import NODES, RELATIONSHIPS, Kind
 

@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 from machines import failing, healthy
 
-from s2g_graphdb.findings import Findings
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.page import write_report
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.workflows.findings import Findings
 
 
 @pytest.fixture(scope="session")

@@ -9,13 +9,13 @@ from machines import PAPER, failing, healthy
 from playwright.sync_api import expect
 
 from s2g_graphdb.errors import S2GWarning
-from s2g_graphdb.findings import Findings
 from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.content import AnomalyNotes, Comparison, SimilarAnomaly, Suggestion
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
-from s2g_graphdb.store.comparing import walked
+from s2g_graphdb.workflows.compare import walked
+from s2g_graphdb.workflows.findings import Findings
 
 HOSTILE = "</script><img src=x onerror=alert(1)><a href='x'>$a$ &amp; ${b} %{y} \u202e"
 PHONE = {"width": 360, "height": 740}

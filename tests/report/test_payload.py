@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from machines import PAPER, failing
 
-from s2g_graphdb.findings import Findings
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.packing import rounded
@@ -15,6 +14,7 @@ from s2g_graphdb.report.payload import Payload
 from s2g_graphdb.report.thinning import kept_points
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.workflows.findings import Findings
 
 
 def axis_of(times, **more):

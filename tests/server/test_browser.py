@@ -6,8 +6,8 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from machines import PAPER, healthy
 
+from s2g_graphdb.cypher.library import saved_queries
 from s2g_graphdb.server.browser import filled_in
-from s2g_graphdb.store.queries import saved_queries
 
 AWKWARD = 'a pump\'s \\u0027 "x"; $series & 50% #1 + é\\'
 

@@ -10,7 +10,7 @@ import pytest
 from machines import FAST, PAPER, RATTLE, failing, healthy, row_at, timed
 
 from s2g_graphdb import S2GError, Series2Graph
-from s2g_graphdb.store.queries import saved_queries
+from s2g_graphdb.cypher.library import saved_queries
 from s2g_graphdb.synthetic import machine
 
 THIRD = machine(3, 6_000, {1_000: FAST, 2_050: RATTLE, 5_000: RATTLE})

@@ -6,7 +6,7 @@ import neo4j
 import pytest
 from machines import failing, healthy, timed
 
-from s2g_graphdb.store.queries import saved_queries
+from s2g_graphdb.cypher.library import saved_queries
 
 TYPES = {
     "string": "STRING",

@@ -14,17 +14,16 @@ import pandas as pd
 
 from s2g_graphdb import progress
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.frames import Row
 from s2g_graphdb.saving import replacing
-from s2g_graphdb.store.checking import record_problems
-from s2g_graphdb.store.comparing import ensure_walk
 from s2g_graphdb.store.database import Database, Transaction
-from s2g_graphdb.store.ingesting import summary
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_record
 from s2g_graphdb.store.names import checked
-from s2g_graphdb.store.records import SeriesRecord, renamed
+from s2g_graphdb.store.records import SeriesRecord, renamed, summary, with_named_rows
 from s2g_graphdb.store.schema import FORMAT, require_known
 from s2g_graphdb.store.writing import put_series, taken
+from s2g_graphdb.workflows.check import record_problems
+from s2g_graphdb.workflows.compare import ensure_walk
 
 _PRODUCT = "s2g-graphdb"
 _LARGEST_MEMBER = 1 << 30
@@ -125,7 +124,7 @@ def _read_record(archive: zipfile.ZipFile, number: int) -> SeriesRecord:
     content = json.loads(_member(archive, f"{number}/series.json"), object_hook=_decoded)
     return SeriesRecord(
         content["properties"],
-        content["graphs"],
+        list(map(with_named_rows, content["graphs"])),
         content["anomalies"],
         _member(archive, f"{number}/frozen.npz"),
         [

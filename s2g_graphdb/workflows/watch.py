@@ -2,14 +2,12 @@
 
 import warnings
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import S2GWarning, ServerError
-from s2g_graphdb.findings import anomaly_row, signature_of
-from s2g_graphdb.frames import LABEL_COLUMNS, Row, anomaly_columns
 from s2g_graphdb.matching.signature import CONTEXT
 from s2g_graphdb.scoring.stream import LONGEST_EVENT, StreamScorer
 from s2g_graphdb.series.anomaly import Anomaly
@@ -17,8 +15,10 @@ from s2g_graphdb.series.converting import as_recording
 from s2g_graphdb.series.durations import points_in
 from s2g_graphdb.series.joining import concatenated, following
 from s2g_graphdb.series.timeline import Timeline
-from s2g_graphdb.store.baseline import Baseline
+from s2g_graphdb.store.frames import LABEL_COLUMNS, Row, anomaly_columns
 from s2g_graphdb.store.labels import suggest_for_unstored
+from s2g_graphdb.workflows.baseline import Baseline
+from s2g_graphdb.workflows.findings import anomaly_row, signature_of
 
 _MOST_PARTS = 1_024
 
@@ -58,18 +58,32 @@ class _Recent:
         return concatenated(parts[::-1]), start
 
 
-class Watch:
+class Watch(Iterator[Row]):
     """Scores pieces as they come, and turns what is settled into rows."""
 
-    def __init__(self, baseline: Baseline, query_length: int | str | None) -> None:
+    def __init__(
+        self,
+        baseline: Baseline,
+        pieces: Iterable[Any],
+        query_length: int | str | None,
+        scores: bool,
+    ) -> None:
         self._baseline, model = baseline, baseline.model
         length = points_in(query_length, baseline.series.get("step"), "query length")
         self._scorer = StreamScorer(model, length)
         self._recent = _Recent(self._scorer.delay + LONGEST_EVENT + CONTEXT)
         self._scored = self._reported = 0
+        self._rows = self._scores(pieces) if scores else self._anomalies(pieces)
         self.delay = self._scorer.delay
 
-    def anomalies(self, pieces: Iterable[Any]) -> Iterator[Row]:
+    def __next__(self) -> Row:
+        return next(self._rows)
+
+    def close(self) -> None:
+        """Stop early, as a generator's `close` does."""
+        self._rows.close()
+
+    def _anomalies(self, pieces: Iterable[Any]) -> Generator[Row, None, None]:
         """One row for each anomaly. A stream has no ranking, so `rank` counts them."""
         for _, anomalies in self._settled(pieces):
             if not anomalies:
@@ -84,7 +98,7 @@ class Watch:
             for row in self._labelled(timeline, local):
                 yield {column: row[column] for column in columns}
 
-    def scores(self, pieces: Iterable[Any]) -> Iterator[Row]:
+    def _scores(self, pieces: Iterable[Any]) -> Generator[Row, None, None]:
         """One row for each row of the stream."""
         for scores, _ in self._settled(pieces):
             if not len(scores):

@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from s2g_graphdb import progress
-from s2g_graphdb.frames import Row
 from s2g_graphdb.matching.fingerprint import FINGERPRINT_SIZE
 from s2g_graphdb.matching.signature import SIGNATURE_SIZE
 from s2g_graphdb.store.arrays import timeline_of
 from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_record
-from s2g_graphdb.store.records import SeriesRecord, anomaly_of, model_of
+from s2g_graphdb.store.records import SeriesRecord
+from s2g_graphdb.workflows.conversion import anomaly_of, model_of
 
 
 def check_store(database: Database, deep: bool) -> list[Row]:
@@ -68,20 +69,24 @@ def _orphans(database: Database) -> set[tuple[str, str]]:
 
 def _graph_problems(graph: Row) -> Iterator[str]:
     kept, nodes, edges = graph["properties"], graph["patterns"], graph["transitions"]
-    if [node[0] for node in nodes] != list(range(kept["patterns"])):
+    if [node.id for node in nodes] != list(range(kept["patterns"])):
         yield f"it has {len(nodes)} of its {kept['patterns']} patterns"
         return
-    if len({(edge[0], edge[1]) for edge in edges}) != kept["transitions"]:
+    if len({(edge.source, edge.target) for edge in edges}) != kept["transitions"]:
         yield f"it has {len(edges)} of its {kept['transitions']} transitions"
-    if (total := sum(edge[2] for edge in edges)) != kept["steps"]:
+    if (total := sum(edge.weight for edge in edges)) != kept["steps"]:
         yield f"weights add up to {total}, but the walk has {kept['steps']} steps"
-    if (total := sum(node[1] for node in nodes)) != kept["crossings"]:
+    if (total := sum(node.visits for node in nodes)) != kept["crossings"]:
         yield f"visits add up to {total}, but the walk has {kept['crossings']} crossings"
-    leaving, arriving = Counter(edge[0] for edge in edges), Counter(edge[1] for edge in edges)
-    degrees = [[arriving[id] + leaving[id], arriving[id], leaving[id]] for id in range(len(nodes))]
-    if degrees != [node[2:5] for node in nodes]:
+    leaving = Counter(edge.source for edge in edges)
+    arriving = Counter(edge.target for edge in edges)
+    if any(
+        (node.in_degree, node.out_degree) != (arriving[node.id], leaving[node.id])
+        or node.degree != node.in_degree + node.out_degree
+        for node in nodes
+    ):
         yield "degrees do not match the transitions"
-    elif any(edge[3] != edge[2] * (degrees[edge[0]][0] - 1) for edge in edges):
+    elif any(edge.normality != edge.weight * (nodes[edge.source].degree - 1) for edge in edges):
         yield "normality is not weight × (degree − 1)"
 
 

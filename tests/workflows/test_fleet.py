@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from machines import failing, healthy, saved, timed
 
-from s2g_graphdb.fleet.sources import sources_of
+from s2g_graphdb.reading.named_files import named_files
 from s2g_graphdb.server.ports import spare_port
 
 
@@ -26,7 +26,7 @@ def statuses(rows):
 @pytest.mark.parametrize("processes", [False, True])
 def test_one_bad_file_does_not_stop_the_rest(s2g, store, fleet, monkeypatch, processes):
     if processes:
-        monkeypatch.setattr("s2g_graphdb.fleet.running._FILES_FOR_PROCESSES", 2)
+        monkeypatch.setattr("s2g_graphdb.workflows.fleet._FILES_FOR_PROCESSES", 2)
     (fleet / "broken.csv").write_text("value\n1\n2\noops\n3\n")
     saved([7.0] * 500, fleet / "flat.csv")
     result = s2g("ingest", fleet, "--workers", 2, code=1)
@@ -52,7 +52,7 @@ def test_a_rerun_skips_what_is_unchanged(s2g, store, fleet):
 def test_namesakes_are_named_by_their_paths(tmp_path):
     for name in ("a/x.csv", "b/x.csv", "b/x.tsv", "b/y.csv"):
         saved([1.0], tmp_path / name)
-    sources = sources_of([tmp_path, tmp_path / "a" / "x.csv"])
+    sources = named_files([tmp_path, tmp_path / "a" / "x.csv"])
     assert [source.name for source in sources] == ["a/x", "b/x.csv", "b/x.tsv", None]
 
 
@@ -94,6 +94,6 @@ def test_a_dask_cluster_finishes_though_a_worker_is_killed(s2g, store, connectio
 
 
 def test_an_absent_scheduler_is_named(s2g, store, fleet, monkeypatch):
-    monkeypatch.setattr("s2g_graphdb.fleet.running._SCHEDULER_SECONDS", 0.3)
+    monkeypatch.setattr("s2g_graphdb.workflows.fleet._SCHEDULER_SECONDS", 0.3)
     result = s2g("ingest", fleet, "--scheduler", f"tcp://127.0.0.1:{spare_port()}", code=1)
     assert "No Dask scheduler answers" in result.stderr

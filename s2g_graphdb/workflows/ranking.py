@@ -1,6 +1,6 @@
 """Anomalies and paths beyond the stored ones, found again from the stored values.
 
-These need the numerical code, which the plain answers in `answers` do without.
+These need the numerical code, which the plain answers in `explain` do without.
 """
 
 from collections.abc import Sequence
@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from s2g_graphdb.errors import StoreError
-from s2g_graphdb.findings import Findings, anomaly_row, signature_of
-from s2g_graphdb.frames import Row
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import suggest_for_unstored
-from s2g_graphdb.store.loading import load_anomalies, load_model, load_timeline
-from s2g_graphdb.store.records import anomaly_of, anomaly_records
+from s2g_graphdb.store.loading import load_anomalies, load_timeline
 from s2g_graphdb.store.writing import write_anomalies
+from s2g_graphdb.workflows.conversion import anomaly_of, anomaly_records, load_model
+from s2g_graphdb.workflows.findings import Findings, anomaly_row, signature_of
 
 
 def rescored(transaction: Transaction, series: Row, query_length: int | str | None) -> Findings:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from s2g_graphdb.errors import InputError, S2GWarning
-from s2g_graphdb.frames import Row
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import NO_ROW
 from s2g_graphdb.store.arrays import digest, timeline_of
 from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_chunks
 
 # Fewer rows than this can begin a new file by chance.

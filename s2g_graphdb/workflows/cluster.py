@@ -3,9 +3,9 @@
 import numpy as np
 
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.frames import Row
 from s2g_graphdb.matching.clusters import cluster
 from s2g_graphdb.store.database import Database
+from s2g_graphdb.store.frames import Row
 
 
 def cluster_series(database: Database, tag: str | None, groups: int | None) -> list[Row]:

@@ -1,4 +1,4 @@
-"""Spreading files over this machine's cores, or over a Dask cluster."""
+"""Ingesting many files, on this machine's cores or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -8,53 +8,84 @@ import warnings
 from collections.abc import Generator, Sequence
 from concurrent import futures
 from contextlib import closing
+from pathlib import Path
 from uuid import uuid4
 
 from s2g_graphdb import progress
-from s2g_graphdb.errors import S2GError, S2GWarning, import_extra
-from s2g_graphdb.fleet.sources import Source
-from s2g_graphdb.fleet.task import Plan, Result, close_databases, failure, ingest_file
-from s2g_graphdb.frames import Row
+from s2g_graphdb.errors import InputError, S2GError, S2GWarning, import_extra
 from s2g_graphdb.graph.threads import core_count
+from s2g_graphdb.reading import read_all
+from s2g_graphdb.reading.named_files import NamedFile, named_files, series_names
+from s2g_graphdb.store.database import Database
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.workflows.fleet_task import Plan, Result, failure, ingest_file
 
 # A process takes seconds to import the numerical code, which only a larger fleet repays.
 _FILES_FOR_PROCESSES = 200
 _SCHEDULER_SECONDS = 5
 _WORKER_SECONDS = 120
 
-Results = Generator[tuple[Source, Result], None, None]
+Results = Generator[tuple[NamedFile, Result], None, None]
 
 
 def ingest_fleet(
-    plan: Plan, sources: Sequence[Source], workers: int | None = None, scheduler: str | None = None
+    database: Database,
+    plan: Plan,
+    paths: Sequence[Path],
+    name: str | None,
+    workers: int | None,
+    scheduler: str | None,
 ) -> list[Row]:
     """One summary for each series. One that failed has that `status`, a `file` and an `error`."""
-    work = _on_cluster(plan, sources, scheduler) if scheduler else _here(plan, sources, workers)
-    rows: dict[Source, list[Row]] = {}
+    sources = _sources(plan, paths, name, on_cluster=bool(scheduler))
+    if scheduler:
+        work = _on_cluster(plan, sources, scheduler)
+    else:
+        work = _here(database, plan, sources, workers)
+    rows: dict[NamedFile, list[Row]] = {}
     with (
         progress.task("Ingesting", len(sources)) as advance,
         progress.without_notes(),
+        warnings.catch_warnings(),  # undoes what threads set up to collect their warnings
         closing(work),
     ):
         for source, result in work:
             rows[source] = result.rows
             for caution in result.cautions:
-                warnings.warn(caution, S2GWarning, stacklevel=2)
+                warnings.warn(caution, S2GWarning, stacklevel=3)
             advance(1)
     return [row for source in sources for row in rows[source]]
 
 
-def _here(plan: Plan, sources: Sequence[Source], workers: int | None) -> Results:
+def _sources(
+    plan: Plan, paths: Sequence[Path], name: str | None, on_cluster: bool
+) -> list[NamedFile]:
+    """The pieces of work: one for each file, or for each series of a lone long table."""
+    if len(paths) != 1 or paths[0].is_dir():
+        if name is not None:
+            raise InputError("A name is for one file. Leave it out, or merge the recordings.")
+        return named_files(paths)
+    if on_cluster or "series_column" not in plan.reading:
+        return [NamedFile(named_files(paths)[0].path, name)]
+    recordings = read_all(str(paths[0]), **plan.reading)
+    pairs = zip(series_names(recordings, name, split=True), recordings, strict=True)
+    return [NamedFile(paths[0], *pair) for pair in pairs]
+
+
+def _here(
+    database: Database, plan: Plan, sources: Sequence[NamedFile], workers: int | None
+) -> Results:
     # One more than the cores, since each waits for Neo4j part of the time.
     workers = workers or core_count() + 1
     pool: futures.Executor
     if len(sources) < _FILES_FOR_PROCESSES:
-        pool = futures.ThreadPoolExecutor(workers)
+        pool, shared = futures.ThreadPoolExecutor(workers), database
     else:
         context = multiprocessing.get_context("spawn")
         pool = futures.ProcessPoolExecutor(workers, context, initializer=_follow_parent)
+        shared = None
     try:
-        tasks = {pool.submit(ingest_file, plan, source): source for source in sources}
+        tasks = {pool.submit(ingest_file, plan, source, shared): source for source in sources}
         for task in futures.as_completed(tasks):
             yield tasks[task], task.result()
     except futures.BrokenExecutor as error:
@@ -64,10 +95,9 @@ def _here(plan: Plan, sources: Sequence[Source], workers: int | None) -> Results
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)
-        close_databases()
 
 
-def _on_cluster(plan: Plan, sources: Sequence[Source], scheduler: str) -> Results:
+def _on_cluster(plan: Plan, sources: Sequence[NamedFile], scheduler: str) -> Results:
     distributed = import_extra("distributed", "dask", "--scheduler")
     try:
         client = distributed.Client(scheduler, timeout=_SCHEDULER_SECONDS, set_as_default=False)

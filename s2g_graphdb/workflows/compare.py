@@ -2,20 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from s2g_graphdb import progress
 from s2g_graphdb.arrays import IntArray
 from s2g_graphdb.errors import InputError, StoreError
-from s2g_graphdb.findings import Findings
-from s2g_graphdb.frames import Row
 from s2g_graphdb.graph.tables import Transitions
+from s2g_graphdb.report.content import Comparison
 from s2g_graphdb.series.joining import with_channels
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.store.database import Database, Transaction
-from s2g_graphdb.store.loading import load_model, load_timeline
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.loading import load_timeline
 from s2g_graphdb.store.values import as_given, zoned
+from s2g_graphdb.workflows.conversion import load_model
+from s2g_graphdb.workflows.findings import Findings
+from s2g_graphdb.workflows.report import report_findings
 
 _MOST_PLACES = 100
 _MOST_CHANGED = 10
@@ -23,7 +27,22 @@ _MOST_CHANGED = 10
 _LARGEST_GROUP = 100
 
 
-def compare(transaction: Transaction, baseline: str, name: str, theta: float | None) -> Row:
+def compare(
+    database: Database, baseline: str, name: str, theta: float | None, report: Path | None
+) -> Row:
+    """Keep a series' walk on a baseline's graph, and say how the two walks differ."""
+    differences = database.write(lambda tx: _differences(tx, baseline, name, theta))
+    if report is not None:
+        findings = database.inspect(
+            lambda tx: _findings_on(tx, baseline, _lock(tx, baseline, name))
+        )
+        taken, _ = walked(findings)
+        comparison = Comparison(baseline, differences["similarity"], taken)
+        report_findings(database, report, name, findings, None, comparison)
+    return differences
+
+
+def _differences(transaction: Transaction, baseline: str, name: str, theta: float | None) -> Row:
     series = ensure_walk(transaction, baseline, name)
     names = {"baseline": baseline, "series": name}
     changed = transaction.run("changed_transitions", **names)
@@ -61,7 +80,12 @@ def compare_group(database: Database, names: Sequence[str], theta: float | None)
     return rows
 
 
-def findings_on(transaction: Transaction, baseline: str, series: Row) -> Findings:
+def _lock(transaction: Transaction, baseline: str, name: str) -> Row:
+    """Lock both in the order of their names, which avoids deadlocks. Returns the series."""
+    return {each: transaction.series(each) for each in sorted({baseline, name})}[name]
+
+
+def _findings_on(transaction: Transaction, baseline: str, series: Row) -> Findings:
     """The series, scored on the baseline's graphs."""
     model, own = load_model(transaction, baseline), load_timeline(transaction, series)
     try:
@@ -77,10 +101,10 @@ def findings_on(transaction: Transaction, baseline: str, series: Row) -> Finding
 
 def ensure_walk(transaction: Transaction, baseline: str, name: str) -> Row:
     """Store the walk unless it is there: any change to either series would have dropped it."""
-    series = {each: transaction.series(each) for each in sorted({baseline, name})}[name]
+    series = _lock(transaction, baseline, name)
     if {"name": baseline} in transaction.run("internal/read_baselines", series=name):
         return series
-    findings = findings_on(transaction, baseline, series)
+    findings = _findings_on(transaction, baseline, series)
     timeline, (taken, first_rows) = findings.timeline, walked(findings)
     places = [timeline.locate(anomaly) for anomaly in findings.anomalies()[:_MOST_PLACES]]
     properties = {

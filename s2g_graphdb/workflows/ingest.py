@@ -9,20 +9,21 @@ import numpy as np
 
 from s2g_graphdb import progress
 from s2g_graphdb.errors import InputError, StoreError
-from s2g_graphdb.findings import Findings
-from s2g_graphdb.frames import Row
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.series.joining import merged, with_channels
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import digest
 from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import best_suggestion
 from s2g_graphdb.store.loading import load_timeline
 from s2g_graphdb.store.names import checked, checked_tags
-from s2g_graphdb.store.overlap import piece_of
-from s2g_graphdb.store.records import series_record
+from s2g_graphdb.store.records import summary
 from s2g_graphdb.store.writing import put_series, taken
+from s2g_graphdb.workflows.conversion import series_record
+from s2g_graphdb.workflows.findings import Findings
+from s2g_graphdb.workflows.overlap import piece_of
 
 _ORIGIN = ("name", "tags", "digest", "pieces", "appends", "parts", "partStarts")
 
@@ -85,11 +86,6 @@ def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
     with progress.task(f"Storing {name}"):
         database.write(store)
     return summary(record.properties, "refitted")
-
-
-def summary(series: Row, status: str) -> Row:
-    keys = ("length", "window", "patterns", "transitions", "anomalies")
-    return {"series": series["name"], "status": status} | {key: series[key] for key in keys}
 
 
 def _timeline(recordings: Sequence[Recording]) -> Timeline:

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from s2g_graphdb.errors import S2GError, S2GWarning, ServerError
-from s2g_graphdb.fleet.sources import Source, names_of
-from s2g_graphdb.frames import Row
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.graph.threads import single_thread
 from s2g_graphdb.reading import read_all, series_name
+from s2g_graphdb.reading.named_files import NamedFile, series_names
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.server.connection import Connection
 from s2g_graphdb.store.database import Database
-from s2g_graphdb.store.ingesting import ingest
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.workflows.ingest import ingest
 
 _cautions: ContextVar[list[str] | None] = ContextVar("cautions", default=None)
 _databases: dict[Connection, Database] = {}
@@ -44,40 +44,38 @@ class Result:
     cautions: list[str] = field(default_factory=list)
 
 
-def ingest_file(plan: Plan, source: Source) -> Result:
-    """Only the loss of the server is raised, since that ends everyone's work."""
+def ingest_file(plan: Plan, source: NamedFile, database: Database | None = None) -> Result:
+    """Only the loss of the server is raised, since that ends everyone's work.
+
+    A thread is given the caller's `database`. Another process connects as the plan says.
+    """
+    database = database or _database(plan.connection)
     with _collected_cautions() as cautions, single_thread():
         if source.recording is not None and source.name is not None:
-            return Result([_ingest(plan, source.path, source.name, source.recording)], cautions)
+            row = _ingest(database, plan, source.path, source.name, source.recording)
+            return Result([row], cautions)
         try:
             recordings = read_all(source.path, **plan.reading)
-            names = names_of(recordings, source.name, "series_column" in plan.reading)
+            names = series_names(recordings, source.name, "series_column" in plan.reading)
         except Exception as error:
             return Result([failure(source, error)], cautions)
         pairs = zip(names, recordings, strict=True)
-        return Result([_ingest(plan, source.path, *pair) for pair in pairs], cautions)
+        return Result([_ingest(database, plan, source.path, *pair) for pair in pairs], cautions)
 
 
-def _ingest(plan: Plan, path: Path, name: str, recording: Recording) -> Row:
-    database = _database(plan.connection)
+def _ingest(database: Database, plan: Plan, path: Path, name: str, recording: Recording) -> Row:
     try:
         return ingest(database, name, [recording], plan.settings, plan.tags, plan.replace, True)
     except ServerError:
         raise
     except Exception as error:
-        return failure(Source(path, name), error)
+        return failure(NamedFile(path, name), error)
 
 
-def failure(source: Source, error: BaseException) -> Row:
+def failure(source: NamedFile, error: BaseException) -> Row:
     reason = str(error) if isinstance(error, S2GError) else f"{type(error).__name__}: {error}"
     name = source.name or series_name(source.path)
     return {"series": name, "status": "failed", "file": str(source.path), "error": reason}
-
-
-def close_databases() -> None:
-    with _lock:
-        while _databases:
-            _databases.popitem()[1].close()
 
 
 def _database(connection: Connection) -> Database:

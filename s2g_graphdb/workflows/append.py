@@ -3,25 +3,33 @@
 import logging
 import shlex
 import warnings
+from typing import NamedTuple
 
 from s2g_graphdb.errors import S2GWarning
-from s2g_graphdb.findings import Findings
-from s2g_graphdb.frames import Row
 from s2g_graphdb.matching.signature import CONTEXT
 from s2g_graphdb.scoring.model import MISFIT_LIMIT, Model
 from s2g_graphdb.series.joining import concatenated, following, with_channels
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
-from s2g_graphdb.store import records
 from s2g_graphdb.store.arrays import chunks_of, timeline_of
 from s2g_graphdb.store.database import Database, Transaction
-from s2g_graphdb.store.ingesting import summary
+from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import carry_labels
 from s2g_graphdb.store.loading import load_anomalies, load_chunks, load_frozen, load_graphs
-from s2g_graphdb.store.overlap import known_rows, on_clock_of, piece_of, without_first
-from s2g_graphdb.store.writing import write_anomalies, write_chunks
+from s2g_graphdb.store.records import summary
+from s2g_graphdb.store.writing import update_graphs, write_anomalies, write_chunks
+from s2g_graphdb.workflows import conversion
+from s2g_graphdb.workflows.findings import Findings
+from s2g_graphdb.workflows.overlap import known_rows, on_clock_of, piece_of, without_first
 
 logger = logging.getLogger(__name__)
+
+
+class _Entry(NamedTuple):
+    """An anomaly, old or new, that waits for its rank."""
+
+    anomaly: Row
+    label: str | None
 
 
 def append(database: Database, name: str, recording: Recording, force: bool) -> Row:
@@ -47,7 +55,7 @@ def _append(transaction: Transaction, name: str, recording: Recording, force: bo
         return summary(series, "unchanged") | counts | {"misfit": 0.0}
 
     graphs = load_graphs(transaction, name)
-    model = records.model_of(load_frozen(transaction, name), graphs)
+    model = conversion.model_of(load_frozen(transaction, name), graphs)
     ranking = transaction.run("internal/read_ranking", series=name)
     # The scores from here on had not seen all of their context, so their anomalies are found again.
     points = series["points"]
@@ -67,14 +75,14 @@ def _append(transaction: Transaction, name: str, recording: Recording, force: bo
     findings = Findings.against(extended, timeline)
 
     transaction.run("internal/drop_comparisons", series=name)
-    _update_graphs(transaction, name, graphs, extended)
+    update_graphs(transaction, name, graphs, conversion.graph_records(extended))
     last_chunk = chunks[-1]["start"]
     transaction.run("internal/delete_chunks", series=name, start=last_chunk)
     rewritten = concatenated([stored.cut(last_chunk - offset, len(stored)), new])
     write_chunks(transaction, name, chunks_of(rewritten, last_chunk))
 
-    ends = (series.get("endTime"), records.time_range(new)[1])
-    changes = records.counted_properties(extended) | {
+    ends = (series.get("endTime"), conversion.time_range(new)[1])
+    changes = conversion.counted_properties(extended) | {
         "length": series["length"] + counts["added"],
         "points": points + len(new),
         "endTime": max((end for end in ends if end is not None), default=None),
@@ -92,21 +100,6 @@ def _misfit(model: Model, timeline: Timeline, added: int) -> float:
     return float(model.misfit(timeline.values[-max(added, 2 * model.reach()) :]))
 
 
-def _update_graphs(transaction: Transaction, name: str, before: list[Row], model: Model) -> None:
-    changes = []
-    for old, new in zip(before, records.graph_records(model), strict=True):
-        edges = set(map(tuple, old["transitions"]))
-        nodes = zip(old["patterns"], new["patterns"], strict=True)
-        changes.append(
-            {
-                "properties": new["properties"],
-                "patterns": [now[:5] for then, now in nodes if now[:5] != then[:5]],
-                "transitions": [row for row in new["transitions"] if tuple(row) not in edges],
-            }
-        )
-    transaction.run("internal/update_graphs", series=name, graphs=changes)
-
-
 def _update_anomalies(
     transaction: Transaction,
     name: str,
@@ -118,7 +111,7 @@ def _update_anomalies(
     """Rank the anomalies from `unsettled` on among the older ones. Returns how many pass."""
     found = [
         anomaly
-        for anomaly in findings.anomalies_at_least(records.FEWEST_ANOMALIES)
+        for anomaly in findings.anomalies_at_least(conversion.FEWEST_ANOMALIES)
         if first + anomaly.end > unsettled
     ]
     # An event that began earlier may turn out to go on into the new data.
@@ -130,20 +123,20 @@ def _update_anomalies(
         if row["end"] > unsettled and row["label"] is not None
         for record in load_anomalies(transaction, name, row["rank"])
     ]
-    fresh = carry_labels(labelled, records.anomaly_records(findings, found, first), True)
+    fresh = carry_labels(labelled, conversion.anomaly_records(findings, found, first), True)
 
-    entries = [(row, row["label"]) for row in kept]
-    entries += [(record["properties"], record["label"]) for record in fresh[: len(found)]]
-    entries.sort(key=lambda entry: (not entry[0]["significant"], -entry[0]["score"]))
+    entries = [_Entry(row, row["label"]) for row in kept]
+    entries += [_Entry(record["properties"], record["label"]) for record in fresh[: len(found)]]
+    entries.sort(key=lambda entry: (not entry.anomaly["significant"], -entry.anomaly["score"]))
     needed = [
-        index + 1
-        for index, (entry, label) in enumerate(entries)
-        if entry["significant"] or label is not None
+        rank
+        for rank, entry in enumerate(entries, 1)
+        if entry.anomaly["significant"] or entry.label is not None
     ]
-    lowest = max([records.FEWEST_ANOMALIES, *needed])
+    lowest = max([conversion.FEWEST_ANOMALIES, *needed])
     old_ranks = [row["rank"] for row in kept]
-    for index, (entry, _) in enumerate(entries):
-        entry["rank"] = index + 1 if index < lowest else None
+    for rank, entry in enumerate(entries, 1):
+        entry.anomaly["rank"] = rank if rank <= lowest else None
 
     ranks: list[int | None] = [None] * len(ranking)
     for old, row in zip(old_ranks, kept, strict=True):
@@ -151,4 +144,4 @@ def _update_anomalies(
     transaction.run("internal/rerank", series=name, ranks=ranks)
     worth = [each for each in fresh if each["properties"]["rank"] or each["label"] is not None]
     write_anomalies(transaction, name, worth)
-    return sum(entry["significant"] for entry, _ in entries)
+    return sum(entry.anomaly["significant"] for entry in entries)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.reading import files_under, series_name
+from s2g_graphdb.reading.files import files_under, series_name
 from s2g_graphdb.series.recording import Recording
 
 
 @dataclass(frozen=True)
-class Source:
+class NamedFile:
     """A file, and the name of its series if that is not the file's own.
 
     With a `recording`, this is one series of a long table that has been read already.
@@ -23,7 +23,7 @@ class Source:
     recording: Recording | None = None
 
 
-def sources_of(paths: Iterable[str | Path]) -> list[Source]:
+def named_files(paths: Iterable[str | Path]) -> list[NamedFile]:
     """The files given and those in the folders given. Namesakes are named by their paths."""
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
@@ -42,10 +42,10 @@ def sources_of(paths: Iterable[str | Path]) -> list[Source]:
             for file in group:
                 last = name if crowd[file.parent] == 1 else file.name
                 names[file] = file.with_name(last).relative_to(root).as_posix()
-    return [Source(file, names.get(file)) for file in files.values()]
+    return [NamedFile(file, names.get(file)) for file in files.values()]
 
 
-def names_of(recordings: Sequence[Recording], name: str | None, split: bool) -> list[str]:
+def series_names(recordings: Sequence[Recording], name: str | None, split: bool) -> list[str]:
     """What to call the series of one file. The ids of a long table follow any name given."""
     if split:
         return [f"{name}-{each.name}" if name else str(each.name) for each in recordings]

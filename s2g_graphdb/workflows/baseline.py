@@ -1,0 +1,53 @@
+"""Judging new data on a stored series' graphs."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from s2g_graphdb.series.joining import with_channels
+from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.store.database import Database
+from s2g_graphdb.store.frames import anomaly_frame
+from s2g_graphdb.workflows.conversion import load_model
+from s2g_graphdb.workflows.detect import UNNAMED
+from s2g_graphdb.workflows.findings import Findings
+from s2g_graphdb.workflows.ranking import labelled_rows
+from s2g_graphdb.workflows.report import report_findings
+
+
+class Baseline:
+    """A stored series' properties and model, loaded once."""
+
+    def __init__(self, database: Database, name: str) -> None:
+        self.database = database
+        self.series, self.model = database.inspect(
+            lambda tx: (tx.series(name), load_model(tx, name))
+        )
+
+    def timeline(self, recording: Recording) -> Timeline:
+        """New data, with the baseline's channels and its step of time."""
+        owner = repr(self.series["name"])
+        recording = with_channels(recording, self.model.channels, owner)
+        step = self.series.get("step")
+        return Timeline.of(recording, step, self.series["pause"] if step else None)
+
+
+def detect_against(
+    baseline: Baseline,
+    recording: Recording,
+    top: int | None,
+    query_length: int | str | None,
+    scores: bool,
+    report: Path | None,
+) -> pd.DataFrame:
+    """The anomalies of new data with suggested labels, or its scores."""
+    database, timeline = baseline.database, baseline.timeline(recording)
+    findings = Findings.against(baseline.model, timeline, query_length)
+    if report is not None:
+        report_findings(database, report, recording.name or UNNAMED, findings, top)
+    if scores:
+        return findings.score_table()
+    anomalies = findings.anomalies(top)
+    rows = database.read(lambda tx: labelled_rows(tx, findings, anomalies, None))
+    return anomaly_frame(rows, timeline.times is not None, timeline.channels)

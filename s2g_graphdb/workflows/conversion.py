@@ -1,0 +1,198 @@
+"""Findings turned into the records that the store keeps, and records back into a model."""
+
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.tables import Patterns, Transitions
+from s2g_graphdb.matching.fingerprint import fingerprint
+from s2g_graphdb.scoring.freezing import freeze, restore
+from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.store.arrays import chunks_of, pack_frozen, unpack_frozen
+from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.loading import load_frozen, load_graphs
+from s2g_graphdb.store.records import PatternRow, SeriesRecord, TransitionRow
+from s2g_graphdb.store.values import zoned
+from s2g_graphdb.workflows.findings import Findings, anomaly_row, signature_of
+
+FEWEST_ANOMALIES = 10
+"""The best this many are stored even if they do not pass the threshold."""
+
+_MOST_STEPS = 100_000
+"""PASSES relationships for one write. The paths of lower ranks are walked on demand."""
+
+
+def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
+    """The record of a freshly fitted series. `origin` holds its name and what else is known."""
+    timeline, model = findings.timeline, findings.model
+    anomalies = findings.anomalies_at_least(max(fewest, FEWEST_ANOMALIES))
+    earliest, latest = time_range(timeline)
+    properties = {
+        "length": timeline.row_count,
+        "points": len(timeline),
+        "channels": list(timeline.channels),
+        "timed": timeline.times is not None,
+        "zoned": timeline.utc_offsets is not None,
+        "step": timeline.step,
+        "pause": timeline.pause,
+        "startTime": earliest,
+        "endTime": latest,
+        "method": model.settings.method,
+        "window": int(model.primary.window),
+        "windowReason": model.window_reason,
+        "threshold": float(model.threshold),
+        "anomalies": sum(bool(anomaly.significant) for anomaly in anomalies),
+    }
+    return SeriesRecord(
+        origin | properties | counted_properties(model),
+        graph_records(model),
+        anomaly_records(findings, anomalies),
+        pack_frozen(freeze(model)),
+        list(chunks_of(timeline)),
+    )
+
+
+def counted_properties(model: Model) -> Row:
+    """The properties of a series that follow from its graphs' counts."""
+    return {
+        "patterns": len(model.primary.patterns.angle),
+        "transitions": len(model.primary.transitions.weight),
+        "fingerprint": fingerprint(model.graphs).tolist(),
+        "cluster": None,
+        "writeTime": datetime.now(UTC),
+    }
+
+
+def time_range(timeline: Timeline) -> tuple[datetime | None, datetime | None]:
+    if timeline.times is None or np.isnat(timeline.times).all():
+        return None, None
+    first, last = np.fmin.reduce(timeline.times), np.fmax.reduce(timeline.times)
+    return (
+        zoned(timeline.time_at(int(np.argmax(timeline.times == first)))),
+        zoned(timeline.time_at(int(np.argmax(timeline.times == last)))),
+    )
+
+
+def graph_records(model: Model) -> list[Row]:
+    return [_graph_record(index, graph) for index, graph in enumerate(model.graphs)]
+
+
+def model_of(frozen: bytes, graphs: Iterable[Row]) -> Model:
+    return restore(unpack_frozen(frozen), [_tables(graph) for graph in graphs])
+
+
+def load_model(transaction: Transaction, name: str) -> Model:
+    return model_of(load_frozen(transaction, name), load_graphs(transaction, name))
+
+
+def anomaly_records(
+    findings: Findings, anomalies: Sequence[Anomaly], first_point: int = 0
+) -> list[Row]:
+    """The records of anomalies in a timeline that begins at `first_point` of its series."""
+    timeline, model = findings.timeline, findings.model
+    records, steps_left = [], _MOST_STEPS
+    for anomaly in anomalies:
+        properties = anomaly_row(timeline, anomaly)
+        for edge in ("start", "end", "peak"):
+            properties[f"{edge}Time"] = zoned(properties.pop(f"{edge}_time"))
+            properties[f"{edge}Point"] = first_point + int(getattr(anomaly, edge))
+        properties["channel"] = anomaly.channels[0]
+        properties["signature"] = signature_of(model, timeline, anomaly)
+        record: Row = {"properties": properties, "label": None, "path": [], "holes": []}
+        if steps_left > 0:
+            walk = model.path(timeline.values, anomaly)
+            if len(walk.patterns) <= _MOST_STEPS:
+                steps_left -= len(walk.patterns)
+                record["path"] = walk.patterns.tolist()
+                record["holes"] = (1 + np.flatnonzero(~walk.joined[1:])).tolist()
+        records.append(record)
+    return records
+
+
+def anomaly_of(record: Row) -> Anomaly:
+    """A stored anomaly, in the points of its series."""
+    kept = record["properties"]
+    return Anomaly(
+        rank=kept["rank"],
+        start=kept["startPoint"],
+        end=kept["endPoint"],
+        peak=kept["peakPoint"],
+        score=kept["score"],
+        significant=kept["significant"],
+        window=kept["window"],
+        evidence=kept["evidence"],
+        channels=tuple(kept["channels"]),
+    )
+
+
+def _graph_record(index: int, graph: PatternGraph) -> Row:
+    nodes, edges = graph.patterns, graph.transitions
+    return {
+        "properties": {
+            "index": index,
+            "channel": graph.channel,
+            "window": int(graph.window),
+            "convolution": int(graph.convolution),
+            "angles": int(graph.angles),
+            "primary": bool(graph.primary),
+            "patterns": len(nodes.angle),
+            "transitions": len(edges.weight),
+            "crossings": int(nodes.visits.sum()),
+            "steps": int(edges.weight.sum()),
+            "theta": graph.telling_theta,
+            "amplitude": _amplitude(graph.patterns),
+        },
+        "patterns": _rows(
+            PatternRow,
+            id=np.arange(len(nodes.angle)),
+            visits=nodes.visits,
+            degree=graph.degree,
+            in_degree=graph.in_degree,
+            out_degree=graph.out_degree,
+            angle=nodes.angle,
+            radius=nodes.radius,
+            x=graph.x,
+            y=graph.y,
+            shape=nodes.shape,
+        ),
+        "transitions": _rows(
+            TransitionRow,
+            source=edges.source,
+            target=edges.target,
+            weight=edges.weight,
+            normality=graph.normality,
+        ),
+    }
+
+
+def _rows(kind: type[PatternRow] | type[TransitionRow], **columns: np.ndarray) -> list[tuple]:
+    return list(map(kind, *(columns[field].tolist() for field in kind._fields)))
+
+
+def _amplitude(patterns: Patterns) -> float:
+    """The root mean square of the shapes along the walk."""
+    if not patterns.visits.any():
+        return 0.0
+    return float(np.sqrt(np.average(np.square(patterns.shape).mean(1), weights=patterns.visits)))
+
+
+def _tables(graph: Row) -> tuple[Patterns, Transitions]:
+    nodes, edges = sorted(graph["patterns"]), sorted(graph["transitions"])
+    return (
+        Patterns(
+            angle=np.array([node.angle for node in nodes], float),
+            radius=np.array([node.radius for node in nodes], float),
+            visits=np.array([node.visits for node in nodes], np.int64),
+            shape=np.array([node.shape for node in nodes], float),
+        ),
+        Transitions(
+            source=np.array([edge.source for edge in edges], np.int64),
+            target=np.array([edge.target for edge in edges], np.int64),
+            weight=np.array([edge.weight for edge in edges], np.int64),
+        ),
+    )
