@@ -47,20 +47,20 @@ def cluster(fingerprints: FloatArray, groups: int | None = None) -> IntArray:
 
 def _linked(fingerprints: FloatArray, groups: int | None) -> tuple[IntArray, float]:
     """Labels by average linkage, and how near to a member a further series must be to join."""
-    from sklearn.cluster import AgglomerativeClustering
+    from scipy.cluster.hierarchy import fcluster, linkage
 
     count = len(fingerprints)
     if count == 1:
         return np.zeros(1, dtype=np.int64), 0.0
-    tree = AgglomerativeClustering(None, linkage="average", distance_threshold=0).fit(fingerprints)
+    tree = linkage(fingerprints, "average")
+    children, heights = tree[:, :2].astype(np.int64), tree[:, 2]
     if groups is None:
-        merges, reach = _widest_gap(tree.distances_)
+        merges, reach = _widest_gap(heights)
     else:
-        merges, reach = _merges_for(groups, tree.children_, tree.distances_), np.inf
-    labels = np.arange(count + merges)
-    for merge in reversed(range(merges)):
-        labels[tree.children_[merge]] = labels[count + merge]
-    return labels[:count], reach
+        merges, reach = _merges_for(groups, children, heights), np.inf
+    # Cut by the count of merges, since a cut by height cannot part those of equal height.
+    labels = fcluster(tree, merges, "monocrit", monocrit=np.arange(1.0, count))
+    return labels.astype(np.int64), reach
 
 
 def _widest_gap(heights: FloatArray) -> tuple[int, float]:
