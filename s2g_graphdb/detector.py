@@ -8,10 +8,11 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.errors import InputError
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.scoring.stream import StreamScorer
 from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.channels import has_names, with_channels
+from s2g_graphdb.series.converting import as_recording
 from s2g_graphdb.series.durations import points_in
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.workflows.findings import Findings
@@ -87,11 +88,13 @@ class Series2Graph(BaseEstimator):
     def decision_function(self, values: Any, query_length: int | str | None = None) -> FloatArray:
         """One score for each row of `values`, on the fitted graphs, at any query length."""
         check_is_fitted(self)
+        recording = with_channels(
+            as_recording(values), self.model_.channels, "The detector", has_names(values)
+        )
         step, pause = self._timeline.step, self._timeline.pause
-        timeline = Timeline.of(values, step, pause if step else None)
-        length = points_in(query_length, timeline.step, "query length")
-        columns = self._in_fitted_order(timeline, named=_has_names(values))
-        return timeline.by_row(self.model_.score(columns, length))
+        timeline = Timeline.of(recording, step, pause if step else None)
+        findings = Findings.against(self.model_, timeline, query_length)
+        return timeline.by_row(findings.scores)
 
     def predict(self, values: Any) -> IntArray:
         """1 for each row of `values` whose score is above the threshold, else 0."""
@@ -121,21 +124,3 @@ class Series2Graph(BaseEstimator):
     def _events(self, top: int | None) -> list[Anomaly]:
         check_is_fitted(self)
         return self.model_.anomalies(self._timeline.values, self._scores, top)
-
-    def _in_fitted_order(self, timeline: Timeline, named: bool) -> FloatArray:
-        fitted, given = self.model_.channels, timeline.channels
-        if given == fitted or len(given) == len(fitted) == 1:
-            return timeline.values
-        if named and set(fitted) <= set(given):
-            return timeline.values[:, [given.index(channel) for channel in fitted]]
-        fitted_by_position = fitted == tuple(map(str, range(len(fitted))))
-        if len(given) == len(fitted) and (fitted_by_position or not named):
-            return timeline.values
-        raise InputError(
-            f"The detector was fitted on the channels {', '.join(fitted)}, "
-            f"but these values have {', '.join(given)}. Pass the same channels."
-        )
-
-
-def _has_names(values: Any) -> bool:
-    return hasattr(values, "columns") or hasattr(values, "channels")

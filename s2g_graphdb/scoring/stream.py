@@ -10,6 +10,7 @@ from s2g_graphdb.errors import InputError
 from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.channels import in_channel_order
 
 LONGEST_EVENT = 32_768
 """One that goes on for longer is reported in parts, so that it is heard of and memory is flat."""
@@ -37,6 +38,7 @@ class StreamScorer:
         self._before, self._after = model.scorer.reach(self._finder.query_length)
         self.delay = self._after + self._finder.gap + _STEP
         self._values, self._scores = np.zeros((0, len(model.channels))), np.zeros(0)
+        self._channels = model.channels
         self._waiting: list[FloatArray] = []
         self._closed = False
         # Dropped from the front; in `_waiting`; and, of those kept, searched for events.
@@ -46,7 +48,8 @@ class StreamScorer:
         """Take a value, a row, or any number of them."""
         if self._closed:
             raise InputError("The stream is closed. Start another.")
-        piece, channels = np.array(values, np.float64), self._values.shape[1]
+        piece = np.array(in_channel_order(values, self._channels), np.float64)
+        channels = len(self._channels)
         if piece.ndim > 2 or piece.size % channels or piece.shape[1:] not in ((), (channels,)):
             raise InputError(f"The values have shape {piece.shape}. Pass (points, {channels}).")
         self._waiting.append(piece.reshape(-1, channels))

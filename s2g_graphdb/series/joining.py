@@ -5,27 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from s2g_graphdb.errors import InputError
 from s2g_graphdb.series.clock import LONGEST_BRIDGE, skipped_points
-from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
-
-
-def with_channels(recording: Recording, channels: Sequence[str], owner: str) -> Recording:
-    """The recording with exactly these channels, in this order. A lone one may have any name."""
-    channels = tuple(channels)
-    if recording.channels == channels:
-        return recording
-    if set(channels) <= set(recording.channels):
-        columns = [recording.channels.index(channel) for channel in channels]
-        return replace(recording, values=recording.values[:, columns], channels=channels)
-    unnamed = all(channel.isdecimal() for channel in recording.channels)
-    if len(recording.channels) == len(channels) and (len(channels) == 1 or unnamed):
-        return replace(recording, channels=channels)
-    raise InputError(
-        f"{owner} has the channels {', '.join(channels)}, but the new data has "
-        f"{', '.join(recording.channels)}. Choose the same ones with --column."
-    )
 
 
 def concatenated(parts: Sequence[Timeline]) -> Timeline:

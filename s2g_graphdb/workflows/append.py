@@ -8,7 +8,8 @@ from typing import NamedTuple
 from s2g_graphdb.errors import S2GWarning
 from s2g_graphdb.matching.signature import CONTEXT
 from s2g_graphdb.scoring.model import MISFIT_LIMIT, Model
-from s2g_graphdb.series.joining import concatenated, following, with_channels
+from s2g_graphdb.series.channels import with_channels
+from s2g_graphdb.series.joining import concatenated, following
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import chunks_of, timeline_of

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from s2g_graphdb.series.joining import with_channels
+from s2g_graphdb.series.channels import with_channels
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.database import Database

@@ -11,7 +11,7 @@ from s2g_graphdb.arrays import IntArray
 from s2g_graphdb.errors import InputError, StoreError
 from s2g_graphdb.graph.tables import Transitions
 from s2g_graphdb.report.content import Comparison
-from s2g_graphdb.series.joining import with_channels
+from s2g_graphdb.series.channels import with_channels
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.frames import Row

@@ -10,7 +10,8 @@ import numpy as np
 from s2g_graphdb import progress
 from s2g_graphdb.errors import InputError, StoreError
 from s2g_graphdb.graph.settings import Settings
-from s2g_graphdb.series.joining import merged, with_channels
+from s2g_graphdb.series.channels import with_channels
+from s2g_graphdb.series.joining import merged
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import digest

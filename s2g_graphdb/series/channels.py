@@ -1,0 +1,73 @@
+"""The one rule by which the channels of new data meet those of a fitted series.
+
+Channels are matched by name, in any order, and others are left out. Failing that, equally many are
+matched by position if there is just one, or if either side has no names of its own.
+"""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from s2g_graphdb.errors import InputError, S2GWarning
+from s2g_graphdb.series.recording import Recording
+
+
+def with_channels(
+    recording: Recording, channels: Sequence[str], owner: str, named: bool = True
+) -> Recording:
+    """The recording with exactly the channels of `owner`, in their order.
+
+    Unless it is `named`, it came as a bare array, whose column numbers are no names to go by.
+    """
+    channels = tuple(channels)
+    columns = _columns(recording.channels, channels, named)
+    if columns is None:
+        raise InputError(
+            f"{_mismatch(owner, channels, recording.channels)} Give the same ones; "
+            "on the command line, choose them with --column."
+        )
+    if columns == list(range(len(recording.channels))):
+        return replace(recording, channels=channels)
+    return replace(recording, values=recording.values[:, columns], channels=channels)
+
+
+def has_names(data: Any) -> bool:
+    return hasattr(data, "columns") or hasattr(data, "channels")
+
+
+def in_channel_order(piece: Any, channels: Sequence[str]) -> Any:
+    """The values of a piece of a stream, which may be a single row, in the order of `channels`.
+
+    A stream has always taken any names, so those that cannot be matched are only warned of.
+    """
+    if isinstance(piece, pd.Series) and len(channels) > 1 and piece.index.dtype.kind == "O":
+        piece = piece.to_frame().T
+    elif isinstance(piece, Recording):
+        piece = pd.DataFrame(piece.values, columns=piece.channels, copy=False)
+    if not isinstance(piece, pd.DataFrame):
+        return piece
+    given = tuple(map(str, piece.columns))
+    if (columns := _columns(given, tuple(channels), named=True)) is not None:
+        return piece.iloc[:, columns]
+    if len(given) == len(channels):
+        mismatch = _mismatch("The detector", channels, given)
+        warnings.warn(f"{mismatch} They are taken in order.", S2GWarning, stacklevel=3)
+    return piece
+
+
+def _columns(given: tuple[str, ...], wanted: tuple[str, ...], named: bool) -> list[int] | None:
+    """The column that holds each wanted channel, or None if they do not match."""
+    in_order = list(range(len(wanted)))
+    if given == wanted:
+        return in_order
+    if named and set(wanted) <= set(given):
+        return [given.index(channel) for channel in wanted]
+    unnamed = not named or all(map(str.isdecimal, given)) or wanted == tuple(map(str, in_order))
+    return in_order if len(given) == len(wanted) and (len(wanted) == 1 or unnamed) else None
+
+
+def _mismatch(owner: str, wanted: Sequence[str], given: Sequence[str]) -> str:
+    return f"{owner} has the channels {', '.join(wanted)}, but the new data has {', '.join(given)}."
