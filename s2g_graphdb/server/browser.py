@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote, urlencode
 
-from s2g_graphdb.server.connection import USERNAME
 from s2g_graphdb.server.local import ServerStatus
+from s2g_graphdb.server.login import USERNAME
 
 _EXAMPLE_LINE = re.compile(r"^// :param .*\n", re.MULTILINE)
 # A comment or a string may hold a dollar sign that is no parameter.

@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.server.home import LOOPBACK, Home, Ports, write_privately
+from s2g_graphdb.saving import write_privately
+from s2g_graphdb.server.home import LOOPBACK, Home, Ports
 from s2g_graphdb.server.releases import Release
 
 _SETTINGS = {

@@ -1,20 +1,9 @@
 """Which Neo4j to talk to, and as whom."""
 
 import os
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-USERNAME = "neo4j"
-
-
-@dataclass(frozen=True)
-class Connection:
-    """An address and a login. `database` None means the server's default one."""
-
-    uri: str
-    username: str
-    password: str = field(repr=False)
-    database: str | None = None
-    local: bool = False
+from s2g_graphdb.server.login import USERNAME, Connection
 
 
 def resolve_connection(

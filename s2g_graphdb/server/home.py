@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from s2g_graphdb.errors import ServerError
+from s2g_graphdb.saving import write_privately
 
 LOOPBACK = "127.0.0.1"
 
@@ -82,15 +83,3 @@ def chosen_folder(given: Path | str | None, default: str) -> Path:
 
         given = getattr(platformdirs, default)("s2g-graphdb", appauthor=False)
     return Path(given).expanduser().resolve()
-
-
-def write_privately(path: Path, text: str) -> None:
-    """Write a file whole or not at all, readable by its owner alone."""
-    scratch = path.with_name(path.name + ".part")
-    scratch.unlink(missing_ok=True)
-    descriptor = os.open(scratch, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
-    with os.fdopen(descriptor, "w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(descriptor)
-    scratch.replace(path)

@@ -12,8 +12,9 @@ from filelock import FileLock
 
 from s2g_graphdb import progress
 from s2g_graphdb.errors import ServerError
+from s2g_graphdb.saving import write_privately
 from s2g_graphdb.server import configuration, probes, processes, readiness
-from s2g_graphdb.server.home import Home, Ports, Run, write_privately
+from s2g_graphdb.server.home import Home, Ports, Run
 from s2g_graphdb.server.jars import release_jars
 from s2g_graphdb.server.ports import reserved
 from s2g_graphdb.server.releases import RELEASES

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.server import probes
-from s2g_graphdb.server.connection import USERNAME, Connection
 from s2g_graphdb.server.home import LOOPBACK, Home, Ports, Run
+from s2g_graphdb.server.login import USERNAME, Connection
 from s2g_graphdb.server.releases import DEFAULT_RELEASE, RELEASES
 
 USUAL_PORTS = Ports(bolt=7687, http=7474)

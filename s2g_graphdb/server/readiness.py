@@ -8,8 +8,8 @@ import time
 
 from s2g_graphdb.errors import ServerError
 from s2g_graphdb.server import probes
-from s2g_graphdb.server.connection import USERNAME
 from s2g_graphdb.server.home import LOOPBACK, Home, Run
+from s2g_graphdb.server.login import USERNAME
 
 # Recovery after a crash takes as long as the writes since the last checkpoint need.
 _START_SECONDS = 900

@@ -14,7 +14,7 @@ from neo4j import exceptions
 
 from s2g_graphdb.cypher.library import cypher
 from s2g_graphdb.errors import InputError, ServerError, StoreError, UnknownSeriesError
-from s2g_graphdb.server.connection import Connection
+from s2g_graphdb.server.login import Connection
 from s2g_graphdb.store.frames import Row, frame
 from s2g_graphdb.store.values import native
 

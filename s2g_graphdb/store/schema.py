@@ -5,7 +5,7 @@ from functools import partial
 
 from s2g_graphdb.cypher.library import cypher
 from s2g_graphdb.errors import ServerError, StoreError
-from s2g_graphdb.server.connection import Connection
+from s2g_graphdb.server.login import Connection
 from s2g_graphdb.store.database import Database, Transaction
 
 FORMAT = 1

@@ -15,7 +15,7 @@ from s2g_graphdb.graph.threads import single_thread
 from s2g_graphdb.reading import read_all, series_name
 from s2g_graphdb.reading.named_files import NamedFile, series_names
 from s2g_graphdb.series.recording import Recording
-from s2g_graphdb.server.connection import Connection
+from s2g_graphdb.server.login import Connection
 from s2g_graphdb.store.database import Database
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.workflows.ingest import ingest
