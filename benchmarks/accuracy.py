@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.scratch import SHARED, report
+from benchmarks.scratch import SHARED
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
 
@@ -43,7 +44,8 @@ def _measure(cases: Cases, name: str, method: str, settings: dict[str, Any], tar
     for series, values, measure in cases(name, SHARED / "data"):
         # The judge gives the length of srw's anomalies, as the paper does.
         known = {"query_length": int(series.split("-")[-1])} if name == "srw" else {}
-        results[series] = measure(Series2Graph(**settings | known).fit(values).decision_scores_)
+        detector = Series2Graph().set_params(**settings | known)
+        results[series] = measure(detector.fit(values).decision_scores_)
     each = ", ".join(f"{series} {result:.3f}" for series, result in results.items())
     detail = each if name == "paper" else f"{len(results)} series"
     report(f"{method} on {name}", float(np.mean([*results.values()])), f"at least {target}", detail)
@@ -62,3 +64,4 @@ def _clean_series() -> Iterator[FloatArray]:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()

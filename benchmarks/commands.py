@@ -4,7 +4,8 @@ import os
 import sys
 from statistics import median
 
-from benchmarks.scratch import S2G, report, run, scratch_store, seconds
+from benchmarks.scratch import S2G, run, scratch_store, seconds
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb.server.connection import resolve_connection
 from s2g_graphdb.synthetic import machine
 
@@ -37,3 +38,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()

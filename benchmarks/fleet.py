@@ -9,7 +9,8 @@ import neo4j
 import numpy as np
 import pandas as pd
 
-from benchmarks.scratch import S2G, report, run, scratch_store, seconds
+from benchmarks.scratch import S2G, run, scratch_store, seconds
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import PatternStore
 from s2g_graphdb.server.connection import resolve_connection
 from s2g_graphdb.server.local import LocalServer
@@ -122,3 +123,4 @@ def _bare_seconds(count: int, nodes: int, links: int, shaped: bool) -> float:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()

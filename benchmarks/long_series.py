@@ -5,7 +5,8 @@ from statistics import median
 import numpy as np
 import pandas as pd
 
-from benchmarks.scratch import S2G, report, run, scratch_store, seconds
+from benchmarks.scratch import S2G, run, scratch_store, seconds
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import PatternStore, Series2Graph
 from s2g_graphdb.synthetic import FAULTS, machine
 
@@ -48,3 +49,4 @@ def _appends(store: PatternStore, values: np.ndarray) -> None:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()

@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.scratch import report, seconds
+from benchmarks.scratch import seconds
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb.reading import read_series
 from s2g_graphdb.reading.stream import read_stream
 
@@ -34,7 +35,9 @@ def main() -> None:
             ]
             ours, theirs = np.min(rounds, axis=0)
             detail = f"{ours:.2f} s and {theirs:.2f} s"
-            report(f"{kind}, 10M rows: ratio to pandas.read_csv", ours / theirs, "<= 1.5", detail)
+            report(
+                f"{kind}, 10M rows: ratio to pandas.read_csv", ours / theirs, "at most 1.5", detail
+            )
             small = min(seconds(read_series, short) for _ in range(_SHORT_ROUNDS))
             report(f"{kind}, 10,000 rows: in milliseconds", small * 1e3)
             report(f"{kind}, stream: million rows a second", _LONG / seconds(_drain, long) / 1e6)
@@ -47,3 +50,4 @@ def _drain(path: Path) -> None:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()

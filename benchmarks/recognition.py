@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from benchmarks.scratch import SHARED, report, scratch_store
+from benchmarks.scratch import SHARED, scratch_store
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import PatternStore, read_series
 from s2g_graphdb.synthetic import FAULTS, fault_spans, machine
 
@@ -31,7 +32,7 @@ def _recordings(store: PatternStore) -> None:
     table = store.cluster("parts")
     groups = table.groupby("cluster")["series"].agg(lambda names: [source[name] for name in names])
     whole = sum(len(members) == 5 and len(set(members)) == 1 for members in groups)
-    report("groups that are exactly one recording", whole, "4", f"of {len(groups)} found")
+    report("groups that are exactly one recording", whole, "exactly 4", f"of {len(groups)} found")
 
 
 def _faults(store: PatternStore) -> None:
@@ -70,3 +71,4 @@ def _faults(store: PatternStore) -> None:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()

@@ -43,7 +43,3 @@ def run(*command: object) -> None:
     )
     if done.returncode:
         sys.exit(done.stderr.decode())
-
-
-def report(what: str, figure: float, target: str = "", detail: str = "") -> None:
-    print(f"{what:58} {figure:9.3f}  {target:14} {detail}", flush=True)

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.scratch import report, run, seconds
+from benchmarks.scratch import run, seconds
+from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.synthetic import machine
@@ -107,3 +108,4 @@ def _peer_python() -> Path | None:
 
 if __name__ == "__main__":
     main()
+    exit_if_missed()
