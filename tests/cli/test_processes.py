@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from machines import failing, healthy
+from machines import failing, healthy, saved
 
 S2G = [sys.executable, "-c", "from s2g_graphdb.cli.main import main; main()"]
 NUMERICAL = {"numba", "scipy", "sklearn", "networkx", "plotly", "jgo", "distributed"}
@@ -16,6 +16,7 @@ NUMERICAL = {"numba", "scipy", "sklearn", "networkx", "plotly", "jgo", "distribu
     ("line", "unwanted"),
     [
         ("--help", {*NUMERICAL, "numpy", "pandas", "neo4j", "rich"}),
+        ("query --list", {*NUMERICAL, "numpy", "pandas", "neo4j"}),
         ("list", NUMERICAL),
         ("anomalies pump --top 10", NUMERICAL),
     ],
@@ -26,6 +27,13 @@ def test_quick_commands_import_little(store, line, unwanted):
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {entry.rpartition("|")[2].strip() for entry in log.splitlines()}
     assert "click" in imported and not imported & unwanted
+
+
+def test_detect_needs_neither_scikit_learn_nor_the_driver(tmp_path):
+    command = [S2G[0], "-X", "importtime", *S2G[1:], "detect", saved(failing(), tmp_path / "a.csv")]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imported = {entry.rpartition("|")[2].strip() for entry in log.splitlines()}
+    assert "numba" in imported and not imported & {"sklearn", "neo4j"}
 
 
 def test_a_reader_that_leaves_early_is_no_failure(store):
