@@ -19,21 +19,20 @@ test-current: $(VENV)/.test
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python scripts/typecheck.py
+	$(BIN)/python scripts/as_installed.py lint-imports --no-cache --no-logo
+	$(BIN)/python scripts/as_installed.py mypy --cache-dir="$(CURDIR)/.mypy_cache" s2g_graphdb benchmarks scripts
 
 docs: install
-	$(BIN)/python scripts/reference.py
+	$(BIN)/python -m scripts.reference
+
+# A benchmark that misses a target fails, but the others still run.
+run_benchmarks = failed=0; for name in $(1); do $(BIN)/python -m benchmarks.$$name || failed=1; done; exit $$failed
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks.accuracy
-	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.reading
-	$(BIN)/python -m benchmarks.recognition
-	$(BIN)/python -m benchmarks.commands
+	@$(call run_benchmarks,accuracy speed reading recognition commands)
 
 bench-long: install
-	$(BIN)/python -m benchmarks.fleet
-	$(BIN)/python -m benchmarks.long_series
+	@$(call run_benchmarks,fleet long_series)
 
 browser: $(VENV)/.test
 	@sh scripts/install-browser.sh $(BIN)

@@ -46,6 +46,7 @@ class Series2Graph(BaseEstimator):
         graph_: The primary `PatternGraph`.
         graphs_: One for each channel and window.
         model_: The graphs with their frozen scales.
+        n_features_in_: The number of fitted channels.
 
     Example:
         >>> values = np.sin(np.arange(10_000) / 8)
@@ -72,7 +73,12 @@ class Series2Graph(BaseEstimator):
         self.bandwidth = bandwidth
 
     def fit(self, values: Any, y: Any = None) -> "Series2Graph":
-        """Build the graphs of `values` and score them. `y` is ignored."""
+        """Build the graphs of a series and score it. Returns the detector itself.
+
+        Args:
+            values: The series, of at least 32 points.
+            y: Ignored; scikit-learn's pipelines pass it.
+        """
         timeline = Timeline.of(values)
         findings = Findings.fit(timeline, Settings(**self.get_params()))
         # `anomalies` and `plot` read the values later, when the caller may have reused the array.
@@ -86,7 +92,12 @@ class Series2Graph(BaseEstimator):
         return self
 
     def decision_function(self, values: Any, query_length: int | str | None = None) -> FloatArray:
-        """One score for each row of `values`, on the fitted graphs, at any query length."""
+        """One score for each row of new values, on the fitted graphs.
+
+        Args:
+            values: With the fitted channels: by name if both have names, else in the same order.
+            query_length: In points or as a duration, in place of the fitted one.
+        """
         check_is_fitted(self)
         recording = with_channels(
             as_recording(values), self.model_.channels, "The detector", has_names(values)
@@ -97,25 +108,45 @@ class Series2Graph(BaseEstimator):
         return timeline.by_row(findings.scores)
 
     def predict(self, values: Any) -> IntArray:
-        """1 for each row of `values` whose score is above the threshold, else 0."""
+        """1 for each row of new values whose score is above the threshold, else 0.
+
+        Args:
+            values: As for `decision_function`.
+        """
         return (self.decision_function(values) > self.threshold_).astype(np.int64)
 
     def fit_predict(self, values: Any, y: Any = None) -> IntArray:
-        """Fit, and return `labels_`."""
+        """Fit, and return `labels_`.
+
+        Args:
+            values, y: As for `fit`.
+        """
         return self.fit(values).labels_
 
     def anomalies(self, top: int | None = None) -> list[Anomaly]:
-        """The events in the fitted values, worst first: the significant ones, or the `top` best."""
+        """The events in the fitted values that pass the threshold, worst first.
+
+        Args:
+            top: List this many of the best, whether or not they pass the threshold.
+        """
         return [self._timeline.locate(anomaly) for anomaly in self._events(top)]
 
     def stream(self, query_length: int | str | None = None) -> StreamScorer:
-        """A scorer for values that arrive bit by bit, on the fitted graphs."""
+        """A scorer for values that arrive bit by bit, on the fitted graphs.
+
+        Args:
+            query_length: As for `decision_function`.
+        """
         check_is_fitted(self)
         length = points_in(query_length, self._timeline.step, "query length")
         return StreamScorer(self.model_, length)
 
     def plot(self, top: int | None = None) -> Any:
-        """A Plotly figure of the fitted values and their scores, with the anomalies shaded."""
+        """A Plotly figure of the fitted values and their scores, with the anomalies shaded.
+
+        Args:
+            top: As for `anomalies`.
+        """
         from s2g_graphdb.report.figure import series_figure
 
         anomalies = self._events(top)

@@ -58,7 +58,11 @@ def machine(
 
 
 def fault_spans(faults: Mapping[int, str], period: float = 64) -> list[tuple[int, int, str]]:
-    """The start, exclusive end and kind of each fault that `machine` plants, in order."""
+    """The start, exclusive end and kind of each fault that `machine` plants, in order.
+
+    Args:
+        faults, period: As for `machine`.
+    """
     for kind in faults.values():
         if kind not in _TURNS:
             raise InputError(f"There is no fault {kind!r}. Choose from: {', '.join(FAULTS)}.")

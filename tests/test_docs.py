@@ -1,14 +1,16 @@
 """The manual's examples run, and its generated parts are fresh."""
 
+import inspect
 import re
-import runpy
 import shlex
 from pathlib import Path
 
 import pytest
 from machines import saved, timed
 
+from s2g_graphdb import Series2Graph
 from s2g_graphdb.synthetic import machine
+from scripts import python_reference, reference
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -51,8 +53,17 @@ def test_the_python_runs(demo, monkeypatch, capsys, page):
 
 
 def test_the_generated_pages_are_fresh():
-    for path, text in runpy.run_path(str(ROOT / "scripts" / "reference.py"))["pages"]().items():
+    for path, text in reference.pages().items():
         assert path.read_text("utf-8") == text, "Run: make docs"
+
+
+def test_every_public_argument_is_described():
+    functions = [(name, f) for name, f in python_reference.public() if inspect.isroutine(f)]
+    assert {"PatternStore.ingest", "Series2Graph.fit", "detect"} <= dict(functions).keys()
+    for name, function in [*functions, ("Series2Graph", Series2Graph)]:
+        entries = re.findall(r"^    (\w[\w, ]*): ", inspect.getdoc(function), re.M)
+        described = {argument for entry in entries for argument in entry.split(", ")}
+        assert inspect.signature(function).parameters.keys() - {"self"} <= described, name
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -28,7 +28,15 @@ def max_gap(window: int) -> int:
 class PatternGraph:
     """Recurring shapes (patterns) and how often one followed another (transitions).
 
-    Methods take the raw values of this graph's channel, with NaN for missing ones.
+    Attributes:
+        channel, window, convolution, angles: What it was built from, and with which settings.
+        primary: Whether it is the series' main graph.
+        patterns: The nodes, as the arrays `angle`, `radius`, `visits` and `shape`. A node's id
+            is its index.
+        transitions: The edges, as the arrays `source`, `target` and `weight`.
+        x, y, degree, in_degree, out_degree: For each node, its place in the plane and its edges.
+        normality: For each edge, its weight × (the degree of its source − 1).
+        telling_theta: The largest θ whose normality subgraph carries 95% of the walk.
     """
 
     channel: str
@@ -96,15 +104,28 @@ class PatternGraph:
         return max(int(theta), 1)
 
     def theta_normality(self, theta: float) -> BoolArray:
-        """Which edges are in the θ-normality subgraph (Definition 3)."""
+        """Which edges are in the θ-normality subgraph (Definition 3).
+
+        Args:
+            theta: The least normality of an edge in it.
+        """
         return self.normality >= theta
 
     def theta_anomaly(self, theta: float) -> BoolArray:
-        """Which edges are in the θ-anomaly subgraph (Definition 4)."""
+        """Which edges are in the θ-anomaly subgraph (Definition 4).
+
+        Args:
+            theta: The edges in it have a lower normality than this.
+        """
         return self.normality < theta
 
     def walk(self, values: FloatArray, start: int = 0, end: int | None = None) -> Walk:
-        """The crossings of the windows that start in [start, end)."""
+        """The nodes that a series crosses, as the arrays `patterns`, `positions` and `joined`.
+
+        Args:
+            values: The raw values of this graph's channel, with NaN for missing ones.
+            start, end: Walk only the windows that start in this range.
+        """
         start, end = max(start, 0), len(values) if end is None else min(end, len(values))
 
         def part(block: tuple[int, int]) -> tuple[IntArray, IntArray, BoolArray]:
@@ -121,7 +142,12 @@ class PatternGraph:
         return Walk(patterns, positions, joined)
 
     def path_normality(self, walk: Walk, query_length: int) -> float:
-        """The normality of a path (Definition 9). An edge that the graph lacks counts 0."""
+        """The normality of a path (Definition 9). An edge that the graph lacks counts 0.
+
+        Args:
+            walk: The path, as `walk` gives it.
+            query_length: The sum of its edges' normality is divided by this.
+        """
         size = len(self.patterns.angle)
         steps = (walk.patterns[:-1] * size + walk.patterns[1:])[walk.joined[1:]]
         edges = self.transitions.source * size + self.transitions.target
@@ -155,7 +181,7 @@ class PatternGraph:
         return Plane(rays, self.patterns.radius, self.angles)
 
     def trajectory(self, signal: FloatArray) -> Trajectory:
-        """That of the windows of `signal`, which has been through the scaler."""
+        """That of the windows of `signal`, which has been through `scaler`."""
         return Trajectory.through(*self.embedding.project(signal), self.angles)
 
     def trace(self, signal: FloatArray) -> Trace:

@@ -22,6 +22,7 @@ def read_series(source: Readable, **options: Any) -> Recording:
 
     Args:
         source: A path, "-" for standard input, or a binary file object.
+        options: Any of the keywords below.
         column: The column of values, or several: by name, or by place from 0.
         all_columns: Take every column of numbers that is no time, counter, id or label.
         time_column: The column of times, or "none" to use no times.
@@ -56,9 +57,10 @@ def read_all(
     expect: Sequence[str] = (),
     **options: Any,
 ) -> list[Recording]:
-    """Read the series of a file, with the options of `read_series`.
+    """Read all series of a file, as a list of recordings.
 
     Args:
+        source, options: As for `read_series`.
         series_column: Give one recording for each id in this column, named by the id.
         expect: The channels to take if the file has them all and no column is given.
     """

@@ -45,7 +45,11 @@ class StreamScorer:
         self._offset = self._arrived = self._searched = 0
 
     def push(self, values: Any) -> Settled:
-        """Take a value, a row, or any number of them."""
+        """Take more of the stream. Returns the `scores` and the `anomalies` that are now settled.
+
+        Args:
+            values: A value, a row, or any number of them. Named columns are matched by name.
+        """
         if self._closed:
             raise InputError("The stream is closed. Start another.")
         piece = np.array(in_channel_order(values, self._channels), np.float64)
@@ -59,7 +63,7 @@ class StreamScorer:
         return self._settle()
 
     def close(self) -> Settled:
-        """The stream has ended: settle the rest."""
+        """End the stream, and return the rest of its scores and anomalies as `push` does."""
         self._closed = True
         return self._settle()
 

@@ -1,4 +1,7 @@
-"""Run mypy on the source as it is installed, with cli/ and cypher/ inside the package."""
+"""Run a checker on a copy of the source as it is installed: cli/ and cypher/ inside the package.
+
+Usage: python scripts/as_installed.py TOOL [ARGUMENT]...
+"""
 
 import shutil
 import subprocess
@@ -16,17 +19,14 @@ PLACES = {
 }
 
 
-def main() -> int:
+def main(tool: str, *arguments: str) -> int:
     with TemporaryDirectory() as folder:
         for source, place in PLACES.items():
             shutil.copytree(ROOT / source, Path(folder, place))
-        options = [
-            f"--config-file={ROOT / 'pyproject.toml'}",
-            f"--cache-dir={ROOT / '.mypy_cache'}",
-        ]
-        command = [sys.executable, "-m", "mypy", *options, "s2g_graphdb", "benchmarks", "scripts"]
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        command = [str(Path(sys.executable).with_name(tool)), *arguments]
         return subprocess.run(command, cwd=folder, check=False).returncode
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(*sys.argv[1:]))
