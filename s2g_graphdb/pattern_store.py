@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from s2g_graphdb.store.database import Database
     from s2g_graphdb.store.frames import Row
+    from s2g_graphdb.workflows.baseline import Baseline
     from s2g_graphdb.workflows.watch import Watch
 
 Length = int | str | None
@@ -40,6 +41,8 @@ class PatternStore:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        # Kept by `detect`, since many series are often judged on one baseline.
+        self._baseline: Baseline | None = None
 
     @classmethod
     def open(
@@ -283,7 +286,8 @@ class PatternStore:
         from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.workflows.baseline import Baseline, detect_against
 
-        baseline, page = Baseline(self._database, against), None if report is None else Path(report)
+        baseline = self._baseline = Baseline(self._database, against, self._baseline)
+        page = None if report is None else Path(report)
         return detect_against(baseline, as_recording(data), top, query_length, scores, page)
 
     def watch(

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.series.channels import with_channels
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
-from s2g_graphdb.store.database import Database
-from s2g_graphdb.store.frames import anomaly_frame
+from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.frames import Row, anomaly_frame
 from s2g_graphdb.workflows.conversion import load_model
 from s2g_graphdb.workflows.detect import UNNAMED
 from s2g_graphdb.workflows.findings import Findings
@@ -17,13 +18,20 @@ from s2g_graphdb.workflows.report import report_findings
 
 
 class Baseline:
-    """A stored series' properties and model, loaded once."""
+    """A stored series' properties and model. An `earlier` one lends its model if it is current."""
 
-    def __init__(self, database: Database, name: str) -> None:
+    def __init__(self, database: Database, name: str, earlier: "Baseline | None" = None) -> None:
+        def load(transaction: Transaction) -> tuple[Row, Model]:
+            # Every write changes the properties, if only their `writeTime`.
+            series = transaction.series(name)
+            if earlier is not None and earlier.series == series:
+                return series, earlier.model
+            return series, load_model(transaction, name)
+
         self.database = database
-        self.series, self.model = database.inspect(
-            lambda tx: (tx.series(name), load_model(tx, name))
-        )
+        self.series: Row
+        self.model: Model
+        self.series, self.model = database.inspect(load)
 
     def timeline(self, recording: Recording) -> Timeline:
         """New data, with the baseline's channels and its step of time."""

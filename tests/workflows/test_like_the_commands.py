@@ -48,6 +48,16 @@ def test_a_watch_gives_its_delay_and_the_scores_of_detect(store):
     assert [row["score"] for row in rows] == expected
 
 
+def test_detect_follows_each_change_of_its_baseline(store):
+    store.ingest("pump", failing(), **PAPER)
+    store.detect(failing(), "pump")
+    store.refit("pump", window=30)
+    assert store.detect(failing(), "pump", scores=True).equals(store.scores("pump"))
+    store.append("pump", healthy(3))
+    both = np.r_[failing(), healthy(3)]
+    assert store.detect(both, "pump", scores=True).equals(store.scores("pump"))
+
+
 def test_files_are_ingested_and_the_warnings_module_is_left_as_it_was(store, tmp_path):
     saved(healthy(), tmp_path / "pump.csv")
     saved([7.0] * 500, tmp_path / "flat.csv")
