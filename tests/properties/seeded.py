@@ -1,0 +1,13 @@
+"""Hypothesis as these tests use it: the same examples on each run, and no clock."""
+
+from hypothesis import HealthCheck, settings
+
+
+def seeded(examples):
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
