@@ -4,24 +4,35 @@ import click
 
 from s2g_graphdb.cli.anomaly_output import print_anomalies
 from s2g_graphdb.cli.opening import open_store
-from s2g_graphdb.cli.options import COUNT, query_length_option, theta_option, top_option
+from s2g_graphdb.cli.options import (
+    COUNT,
+    query_length_option,
+    theta_option,
+    threshold_option,
+    top_option,
+)
 from s2g_graphdb.cli.output import format_option, print_rows
 
 
 @click.command()
 @click.argument("name")
 @top_option
+@threshold_option("Nothing stored changes.  [default: the series' own]")
 @query_length_option
 @format_option
 def anomalies(
-    name: str, top: int | None, query_length: int | str | None, output_format: str
+    name: str,
+    top: int | None,
+    threshold: float | None,
+    query_length: int | str | None,
+    output_format: str,
 ) -> None:
     """List a series' anomalies, the worst first.
 
     Positions count data rows from 0, and end is exclusive. A label with a question mark is
     suggested by a close match.
     """
-    print_anomalies(open_store().anomalies(name, top, query_length), output_format, top)
+    print_anomalies(open_store().anomalies(name, top, query_length, threshold), output_format, top)
 
 
 @click.command()

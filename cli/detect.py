@@ -7,7 +7,13 @@ import click
 
 from s2g_graphdb.cli.anomaly_output import print_anomalies
 from s2g_graphdb.cli.opening import open_store
-from s2g_graphdb.cli.options import OUTPUT_FILE, method_options, query_length_option, top_option
+from s2g_graphdb.cli.options import (
+    OUTPUT_FILE,
+    method_options,
+    query_length_option,
+    threshold_option,
+    top_option,
+)
 from s2g_graphdb.cli.output import format_option, plain, print_rows
 from s2g_graphdb.cli.reading_options import reading_options
 from s2g_graphdb.cli.terminal import note
@@ -16,6 +22,7 @@ from s2g_graphdb.cli.terminal import note
 @click.command()
 @click.argument("file")
 @top_option
+@threshold_option(" [default: chosen for the series]")
 @click.option("--against", metavar="NAME", help="Judge by the graphs of this stored series.")
 @click.option("--scores", is_flag=True, help="Print the score of every row instead.")
 @click.option(
@@ -31,6 +38,7 @@ from s2g_graphdb.cli.terminal import note
 def detect(
     file: str,
     top: int | None,
+    threshold: float | None,
     against: str | None,
     scores: bool,
     report: Path | None,
@@ -49,6 +57,7 @@ def detect(
 
     if against is not None and (fixed := settings.keys() - {"query_length"}):
         raise click.UsageError(f"--against uses the stored graphs. Leave out --{min(fixed)}.")
+    settings["threshold"] = threshold
     expected = () if against is None else _channels_of(against)
     recordings = read_all(file, expect=expected, **reading)
     if report and len(recordings) > 1:

@@ -8,7 +8,7 @@ import click
 
 from s2g_graphdb.cli.anomaly_output import label_text, print_anomalies
 from s2g_graphdb.cli.opening import open_store, read_one
-from s2g_graphdb.cli.options import COUNT, method_options
+from s2g_graphdb.cli.options import COUNT, method_options, threshold_option
 from s2g_graphdb.cli.output import format_option, print_rows
 from s2g_graphdb.cli.reading_options import reading_options
 from s2g_graphdb.cli.terminal import counted, note
@@ -29,6 +29,7 @@ _SUMMARY = ("series", "status", "length", "window", "patterns", "transitions", "
     "--workers", type=COUNT, metavar="N", help="Files to work on at once.  [default: cores + 1]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster.")
+@threshold_option("It is stored.  [default: chosen for the series]")
 @method_options
 @reading_options
 @format_option
@@ -40,6 +41,7 @@ def ingest(
     merge: bool,
     workers: int | None,
     scheduler: str | None,
+    threshold: float | None,
     settings: dict[str, Any],
     reading: dict[str, Any],
     output_format: str,
@@ -57,6 +59,7 @@ def ingest(
     if "-" in files and (several or scheduler):
         raise click.UsageError("Standard input must be the only source, without --scheduler.")
 
+    settings["threshold"] = threshold
     if merge or not (several or scheduler or "series_column" in reading):
         from s2g_graphdb.reading import read_all
         from s2g_graphdb.reading.named_files import named_files, series_names
@@ -98,13 +101,18 @@ def append(name: str, file: str, force: bool, reading: dict[str, Any], output_fo
 
 @click.command()
 @click.argument("name")
+@threshold_option("It is stored. The word default goes back to the one chosen.", undoable=True)
 @method_options
 @format_option
-def refit(name: str, settings: dict[str, Any], output_format: str) -> None:
+def refit(
+    name: str, threshold: float | str | None, settings: dict[str, Any], output_format: str
+) -> None:
     """Build a series' graphs again from its stored values.
 
     Settings that are not given stay as they were. Tags and labels stay too.
     """
+    if threshold is not None:
+        settings["threshold"] = None if threshold == "default" else threshold
     _print_stored(open_store().refit(name, **settings), output_format)
 
 

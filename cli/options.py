@@ -1,6 +1,7 @@
 """Options that several commands take."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,29 @@ class _Length(click.ParamType):
                 f"{value!r} is not a length. Give points (50) or a duration (2h).", param, ctx
             )
         return points
+
+
+class _Threshold(click.ParamType):
+    """A positive number, or where there is a stored one to undo, the word "default"."""
+
+    name = "threshold"
+
+    def __init__(self, undoable: bool) -> None:
+        self._undoable = undoable
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if self._undoable and value == "default":
+            return value
+        with suppress(ValueError):
+            if 0 < float(value) < float("inf"):
+                return float(value)
+        advice = "a positive number, such as 6" + ", or the word default" * self._undoable
+        self.fail(f"{value!r} is not a threshold. Give {advice}.", param, ctx)
+
+
+def threshold_option(more: str, undoable: bool = False) -> Callable[..., Any]:
+    words = f"List what scores above T; higher is stricter. {more}"
+    return click.option("--threshold", type=_Threshold(undoable), metavar="T", help=words)
 
 
 query_length_option = click.option(

@@ -38,6 +38,8 @@ class Series2Graph(BaseEstimator):
         angles: The number of rays on which nodes lie.
         bandwidth: Of the density that places nodes on a ray, in standard deviations of that ray's
             crossings. By default, Scott's rule.
+        threshold: Scores above it are significant; higher is stricter. By default, it is chosen for
+            the series. Scores do not depend on it.
 
     Attributes:
         decision_scores_: One finite score for each row of the fitted values.
@@ -64,6 +66,7 @@ class Series2Graph(BaseEstimator):
         convolution: int | None = None,
         angles: int = 50,
         bandwidth: float | None = None,
+        threshold: float | None = None,
     ) -> None:
         self.method = method
         self.window = window
@@ -71,6 +74,7 @@ class Series2Graph(BaseEstimator):
         self.convolution = convolution
         self.angles = angles
         self.bandwidth = bandwidth
+        self.threshold = threshold
 
     def fit(self, values: Any, y: Any = None) -> "Series2Graph":
         """Build the graphs of a series and score it. Returns the detector itself.

@@ -173,7 +173,7 @@ class PatternStore:
 
         Args:
             name: A stored series.
-            settings: Those of `Series2Graph` that are to change.
+            settings: Those of `Series2Graph` that are to change. None restores a default.
         """
         from s2g_graphdb.workflows.ingest import refit
 
@@ -208,7 +208,11 @@ class PatternStore:
         return self._database.inspect(lambda tx: show(tx, name))
 
     def anomalies(
-        self, name: str, top: int | None = None, query_length: Length = None
+        self,
+        name: str,
+        top: int | None = None,
+        query_length: Length = None,
+        threshold: float | None = None,
     ) -> pd.DataFrame:
         """The anomalies that pass the threshold, worst first, with given or suggested labels.
 
@@ -216,11 +220,12 @@ class PatternStore:
             name: A stored series.
             top: List this many of the best, whether or not they pass the threshold.
             query_length: Look for anomalies of this length, in points or as a duration.
+            threshold: Cut the ranking at this score instead. Nothing stored changes.
         """
         from s2g_graphdb.workflows.explain import anomalies
 
         top = None if top is None else positive(top, "top")
-        return self._database.inspect(lambda tx: anomalies(tx, name, top, query_length))
+        return self._database.inspect(lambda tx: anomalies(tx, name, top, query_length, threshold))
 
     def normality(
         self, name: str, theta: float | None = None, anomalous: bool = False
@@ -273,6 +278,7 @@ class PatternStore:
         *,
         scores: bool = False,
         report: str | PathLike[str] | None = None,
+        threshold: float | None = None,
     ) -> pd.DataFrame:
         """The anomalies of new data on a stored series' graphs, with suggested labels.
 
@@ -282,13 +288,15 @@ class PatternStore:
             top, query_length: As for `anomalies`.
             scores: Return the score of every row instead of the anomalies.
             report: Also write an interactive report to this HTML file.
+            threshold: In place of that series' own.
         """
         from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.workflows.baseline import Baseline, detect_against
 
         baseline = self._baseline = Baseline(self._database, against, self._baseline)
         page = None if report is None else Path(report)
-        return detect_against(baseline, as_recording(data), top, query_length, scores, page)
+        recording = as_recording(data)
+        return detect_against(baseline, recording, top, query_length, scores, page, threshold)
 
     def watch(
         self, name: str, pieces: Iterable[Any], query_length: Length = None, *, scores: bool = False

@@ -6,6 +6,7 @@ from typing import TypeGuard
 
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.series.durations import points_in
+from s2g_graphdb.series.thresholds import check_threshold
 
 METHODS = ("multiscale", "paper")
 SHORTEST_WINDOW = 4
@@ -22,6 +23,7 @@ class Settings:
     convolution: int | None = None
     angles: int = 50
     bandwidth: float | None = None
+    threshold: float | None = None
 
     def in_points(self, step: int | None) -> "Settings":
         """The settings with durations turned into points, at `step` nanoseconds a point."""
@@ -51,6 +53,7 @@ class Settings:
                 f"The bandwidth is {bandwidth!r}. Give a positive number of standard deviations, "
                 "such as 0.3, or leave it out for Scott's rule."
             )
+        check_threshold(self.threshold, self.method)
 
 
 def check_count(what: str, count: object, least: int) -> None:

@@ -22,6 +22,7 @@ def freeze(model: Model) -> dict[str, np.ndarray]:
     return model.scorer.frozen() | {
         "texts": np.array([settings.method, model.window_reason, *model.channels]),
         "settings": np.array([value or 0 for value in (*counts, settings.bandwidth)], np.float64),
+        "given_threshold": np.array([settings.threshold or 0], np.float64),
         "graphs": np.array(
             [
                 [
@@ -45,6 +46,8 @@ def restore(frozen: dict[str, np.ndarray], tables: Sequence[tuple[Patterns, Tran
     *counts, angles, bandwidth = frozen["settings"].tolist()
     window, query_length, convolution = (int(count) or None for count in counts)
     settings = Settings(method, window, query_length, convolution, int(angles), bandwidth or None)
+    if "given_threshold" in frozen:
+        settings = replace(settings, threshold=float(frozen["given_threshold"][0]) or None)
     graphs, used = [], 0
     for index, (patterns, transitions) in enumerate(tables):
         column, primary, *layout = frozen["graphs"][index].tolist()

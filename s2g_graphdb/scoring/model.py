@@ -1,6 +1,7 @@
 """A fitted detector: the graphs of a series, and the frozen scales that turn walks into scores."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.events import EventFinder
 from s2g_graphdb.scoring.scorer import Scorer
 from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.thresholds import check_threshold
 
 MISFIT_LIMIT = 0.25
 """New data whose `Model.misfit` is above this no longer fits the graphs."""
@@ -39,7 +41,15 @@ class Model:
 
     @property
     def threshold(self) -> float:
-        return self.scorer.threshold
+        """The user's, if there is one. The scorer keeps the default."""
+        return float(self.settings.threshold or self.scorer.threshold)
+
+    def with_threshold(self, threshold: float | None) -> "Model":
+        """None leaves it as it is."""
+        if threshold is None:
+            return self
+        check_threshold(threshold, self.settings.method)
+        return replace(self, settings=replace(self.settings, threshold=threshold))
 
     def query_length(self, given: int | None) -> int:
         """As scorers take it."""
@@ -73,7 +83,7 @@ class Model:
         return self.finder(query_length).ranked(values, scores, top)
 
     def finder(self, query_length: int | None) -> EventFinder:
-        return EventFinder(self.scorer, self.channels, self.query_length(query_length))
+        return EventFinder(self._with_own_cut, self.channels, self.query_length(query_length))
 
     def graph_of(self, anomaly: Anomaly) -> PatternGraph:
         """The graph that raised it."""
@@ -97,7 +107,14 @@ class Model:
 
     def misfit(self, values: FloatArray) -> float:
         """The share of the points that are significantly unlike the graphs."""
-        return float((self.score(values) > self.threshold).mean())
+        return float((self.score(values) > self.scorer.threshold).mean())
+
+    @cached_property
+    def _with_own_cut(self) -> Scorer:
+        """The scorer, at the threshold that holds."""
+        if self.settings.threshold is None:
+            return self.scorer
+        return replace(self.scorer, threshold=self.threshold)  # type: ignore[type-var]
 
     def _column(self, values: FloatArray, graph: PatternGraph) -> FloatArray:
         return values[:, self.channels.index(graph.channel)]

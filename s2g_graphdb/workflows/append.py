@@ -90,6 +90,7 @@ def _append(transaction: Transaction, name: str, recording: Recording, force: bo
         "appends": series["appends"] + 1,
         "pieces": series["pieces"] + ([] if series["timed"] else [piece_of(recording)]),
         "anomalies": _update_anomalies(transaction, name, ranking, findings, first, unsettled),
+        "justUnder": series.get("justUnder", 0) + findings.just_under(points - first),
     }
     transaction.run("internal/set_series", series=name, properties=changes)
     misfit = _misfit(model, timeline, len(new))

@@ -48,14 +48,15 @@ def detect_against(
     query_length: int | str | None,
     scores: bool,
     report: Path | None,
+    threshold: float | None,
 ) -> pd.DataFrame:
     """The anomalies of new data with suggested labels, or its scores."""
     database, timeline = baseline.database, baseline.timeline(recording)
-    findings = Findings.against(baseline.model, timeline, query_length)
+    findings = Findings.against(baseline.model.with_threshold(threshold), timeline, query_length)
     if report is not None:
         report_findings(database, report, recording.name or UNNAMED, findings, top)
     if scores:
         return findings.score_table()
-    anomalies = findings.anomalies(top)
+    anomalies = findings.listed(top)
     rows = database.read(lambda tx: labelled_rows(tx, findings, anomalies, None))
     return anomaly_frame(rows, timeline.times is not None, timeline.channels)

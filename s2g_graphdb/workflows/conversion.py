@@ -47,6 +47,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
         "windowReason": model.window_reason,
         "threshold": float(model.threshold),
         "anomalies": sum(bool(anomaly.significant) for anomaly in anomalies),
+        "justUnder": findings.just_under(),
     }
     return SeriesRecord(
         origin | properties | counted_properties(model),

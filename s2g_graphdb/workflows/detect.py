@@ -43,5 +43,5 @@ def detect(
         write_page(Path(report), name, findings, anomalies_to_show(findings, top))
     if scores:
         return findings.score_table()
-    rows = [anomaly_row(timeline, anomaly) for anomaly in findings.anomalies(top)]
+    rows = [anomaly_row(timeline, anomaly) for anomaly in findings.listed(top)]
     return anomaly_frame(rows, timeline.times is not None, timeline.channels, labelled=False)

@@ -9,9 +9,10 @@ from bisect import bisect_right
 
 import pandas as pd
 
+from s2g_graphdb.series.thresholds import check_threshold, looser, note_just_under
 from s2g_graphdb.store.answers import EDGE_COLUMNS
 from s2g_graphdb.store.database import Transaction
-from s2g_graphdb.store.frames import anomaly_frame, frame
+from s2g_graphdb.store.frames import Row, anomaly_frame, frame
 from s2g_graphdb.store.labels import suggest_for_stored
 from s2g_graphdb.store.values import as_given
 
@@ -21,24 +22,57 @@ _STEP_COLUMNS = ("step", *EDGE_COLUMNS, "rare")
 
 
 def anomalies(
-    transaction: Transaction, name: str, top: int | None, query_length: int | str | None
+    transaction: Transaction,
+    name: str,
+    top: int | None,
+    query_length: int | str | None,
+    threshold: float | None,
 ) -> pd.DataFrame:
     series = transaction.series(name)
-    rows = transaction.rows("anomalies", series=name, top=top)
-    if query_length is None and len(rows) >= (top or 0):
-        rows = suggest_for_stored(transaction, name, as_given(rows, series))
+    check_threshold(threshold, series["method"])
+    if threshold is None or top is not None:
+        rows = _best(transaction, series, top, query_length)
+        if top is None and query_length is None:
+            note_just_under(series.get("justUnder", 0), len(rows), series["threshold"])
     else:
-        from s2g_graphdb.workflows import ranking
-
-        findings = ranking.rescored(transaction, series, query_length)
-        found = ranking.ranked(transaction, name, findings, top)
-        rows = ranking.labelled_rows(transaction, findings, found, name)
+        candidates = _above(transaction, series, looser(threshold), query_length)
+        rows = [row for row in candidates if row["score"] > threshold]
+        note_just_under(len(candidates) - len(rows), len(rows), threshold)
+    if threshold is not None:
+        rows = [row | {"significant": bool(row["score"] > threshold)} for row in rows]
     table = anomaly_frame(rows, series["timed"], series["channels"])
     if starts := series.get("partStarts"):
         parts = [bisect_right(starts, row["start"]) - 1 for row in rows]
         table["part"] = [series["parts"][part] for part in parts]
         table["part_start"] = table["start"] - [starts[part] for part in parts]
     return table
+
+
+def _best(
+    transaction: Transaction, series: Row, top: int | None, query_length: int | str | None
+) -> list[Row]:
+    name = series["name"]
+    rows = transaction.rows("anomalies", series=name, top=top)
+    if query_length is None and len(rows) >= (top or 0):
+        return suggest_for_stored(transaction, name, as_given(rows, series))
+    from s2g_graphdb.workflows import ranking
+
+    findings = ranking.rescored(transaction, series, query_length)
+    found = ranking.ranked(transaction, name, findings, top)
+    return ranking.labelled_rows(transaction, findings, found, name)
+
+
+def _above(
+    transaction: Transaction, series: Row, score: float, query_length: int | str | None
+) -> list[Row]:
+    if score >= series["threshold"]:
+        rows = _best(transaction, series, None, query_length)
+        return [row for row in rows if row["score"] > score]
+    from s2g_graphdb.workflows import ranking
+
+    findings = ranking.rescored(transaction, series, query_length)
+    found = ranking.ranked_above(transaction, series["name"], findings, score)
+    return ranking.labelled_rows(transaction, findings, found, series["name"])
 
 
 def path(

@@ -14,6 +14,7 @@ from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.durations import points_in
+from s2g_graphdb.series.thresholds import looser, note_just_under
 from s2g_graphdb.series.timeline import Timeline
 
 
@@ -50,6 +51,20 @@ class Findings:
         best = self.anomalies(count)
         return self.anomalies() if len(best) == count and best[-1].significant else best
 
+    def just_under(self, first: int = 0) -> int:
+        """How many events that peak from point `first` on just fail to pass the threshold."""
+        threshold = self.model.threshold
+        finder = self.model.with_threshold(looser(threshold)).finder(self.query_length)
+        events = finder.ranked(self.timeline.values, self.scores, None)
+        return sum(bool(event.score <= threshold and event.peak >= first) for event in events)
+
+    def listed(self, top: int | None) -> list[Anomaly]:
+        """As `anomalies`, with a note if the threshold leaves many out by a little."""
+        anomalies = self.anomalies(top)
+        if top is None:
+            note_just_under(self.just_under(), len(anomalies), self.model.threshold)
+        return anomalies
+
     def score_table(self) -> pd.DataFrame:
         """One score for each of the user's rows, in their order."""
         timeline = self.timeline
@@ -64,7 +79,7 @@ class Findings:
 def signature_of(model: Model, timeline: Timeline, anomaly: Anomaly) -> list[float]:
     """The vector by which an anomaly is recognised."""
     channel = timeline.values_of(anomaly.channels[0])
-    salience = anomaly.score / model.threshold
+    salience = anomaly.score / model.scorer.threshold  # the default, so that all series compare
     return signature(channel, anomaly.start, anomaly.end, model.primary.window, salience).tolist()
 
 

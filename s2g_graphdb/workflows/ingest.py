@@ -75,6 +75,8 @@ def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
         return series, load_timeline(transaction, series), _stored(transaction, name)[1]
 
     series, timeline, lowest_label = database.inspect(load)
+    if changes.get("method", series["method"]) != series["method"]:
+        changes = {"threshold": None} | changes  # the methods' scores have different scales
     settings = replace(Settings(**json.loads(series["settings"])), **changes)
     origin = {key: series.get(key) for key in _ORIGIN} | {"settings": _settings_text(settings)}
     record = series_record(Findings.fit(timeline, settings, name), origin, 2 * lowest_label)

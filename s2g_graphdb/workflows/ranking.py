@@ -18,6 +18,8 @@ from s2g_graphdb.store.writing import write_anomalies
 from s2g_graphdb.workflows.conversion import anomaly_of, anomaly_records, load_model
 from s2g_graphdb.workflows.findings import Findings, anomaly_row, signature_of
 
+_FIRST_TRY = 64
+
 
 def rescored(transaction: Transaction, series: Row, query_length: int | str | None) -> Findings:
     model = load_model(transaction, series["name"])
@@ -47,6 +49,16 @@ def ranked(
     ]
     ranks = enumerate(others, len(stored) + 1)
     return [*stored, *(replace(anomaly, rank=rank) for rank, anomaly in ranks)][:top]
+
+
+def ranked_above(
+    transaction: Transaction, name: str, findings: Findings, score: float
+) -> list[Anomaly]:
+    """The beginning of `ranked`, down to a score, so that a rank means the same to `label`."""
+    top = _FIRST_TRY
+    while len(found := ranked(transaction, name, findings, top)) == top and found[-1].score > score:
+        top *= 4
+    return [anomaly for anomaly in found if anomaly.score > score]
 
 
 def of_rank(transaction: Transaction, name: str, findings: Findings, rank: int) -> Anomaly:
