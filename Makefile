@@ -14,7 +14,8 @@ test: $(VENV)/.test browser
 	$(BIN)/python -m pytest
 
 test-current: $(VENV)/.test
-	$(BIN)/python -m pytest --neo4j=current tests/store tests/workflows tests/cli tests/viewers/test_bloom.py
+	$(BIN)/python -m pytest --neo4j=current tests/store tests/workflows tests/cli tests/viewers/test_bloom.py \
+		tests/compatibility tests/properties
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

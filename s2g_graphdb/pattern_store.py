@@ -166,7 +166,7 @@ class PatternStore:
         from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.workflows.append import append
 
-        return append(self._database, name, as_recording(data), force)
+        return append(self._with(name), name, as_recording(data), force)
 
     def refit(self, name: str, **settings: Any) -> Row:
         """Build a series' graphs again from its stored values. Tags and labels stay.
@@ -225,7 +225,9 @@ class PatternStore:
         from s2g_graphdb.workflows.explain import anomalies
 
         top = None if top is None else positive(top, "top")
-        return self._database.inspect(lambda tx: anomalies(tx, name, top, query_length, threshold))
+        return self._with(name).inspect(
+            lambda tx: anomalies(tx, name, top, query_length, threshold)
+        )
 
     def normality(
         self, name: str, theta: float | None = None, anomalous: bool = False
@@ -239,7 +241,7 @@ class PatternStore:
         """
         from s2g_graphdb.store.answers import normality
 
-        return self._database.inspect(lambda tx: normality(tx, name, theta, anomalous))
+        return self._with(name).inspect(lambda tx: normality(tx, name, theta, anomalous))
 
     def path(
         self, name: str, rank: int, theta: float | None = None, query_length: Length = None
@@ -255,7 +257,7 @@ class PatternStore:
         from s2g_graphdb.workflows.explain import path
 
         rank = positive(rank, "rank")
-        return self._database.inspect(lambda tx: path(tx, name, rank, theta, query_length))
+        return self._with(name).inspect(lambda tx: path(tx, name, rank, theta, query_length))
 
     def scores(self, name: str, query_length: Length = None) -> pd.DataFrame:
         """One score for each row, computed from the store alone.
@@ -265,9 +267,8 @@ class PatternStore:
         """
         from s2g_graphdb.workflows.ranking import rescored
 
-        return self._database.inspect(
-            lambda tx: rescored(tx, tx.series(name), query_length)
-        ).score_table()
+        findings = self._with(name).inspect(lambda tx: rescored(tx, tx.series(name), query_length))
+        return findings.score_table()
 
     def detect(
         self,
@@ -293,7 +294,7 @@ class PatternStore:
         from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.workflows.baseline import Baseline, detect_against
 
-        baseline = self._baseline = Baseline(self._database, against, self._baseline)
+        baseline = self._baseline = Baseline(self._with(against), against, self._baseline)
         page = None if report is None else Path(report)
         recording = as_recording(data)
         return detect_against(baseline, recording, top, query_length, scores, page, threshold)
@@ -314,7 +315,7 @@ class PatternStore:
         from s2g_graphdb.workflows.baseline import Baseline
         from s2g_graphdb.workflows.watch import Watch
 
-        return Watch(Baseline(self._database, name), pieces, query_length, scores)
+        return Watch(Baseline(self._with(name), name), pieces, query_length, scores)
 
     def compare(
         self,
@@ -336,7 +337,7 @@ class PatternStore:
         from s2g_graphdb.workflows.compare import compare
 
         page = None if report is None else Path(report)
-        return frame([compare(self._database, baseline, name, theta, page)])
+        return frame([compare(self._with(baseline), baseline, name, theta, page)])
 
     def compare_group(self, tag: str, theta: float | None = None) -> pd.DataFrame:
         """Compare each series of a group with each. Returns one row for each ordered pair.
@@ -348,7 +349,8 @@ class PatternStore:
         from s2g_graphdb.store.frames import frame
         from s2g_graphdb.workflows.compare import compare_group
 
-        return frame(compare_group(self._database, self._names(tag), theta))
+        names = self._names(tag)
+        return frame(compare_group(self._with(*names), names, theta))
 
     def similar(self, name: str, rank: int | None = None, top: int = 10) -> pd.DataFrame:
         """The series most like this one, with a `closeness` from 0 to 1.
@@ -361,7 +363,7 @@ class PatternStore:
         from s2g_graphdb.workflows.explain import similar
 
         top, rank = positive(top, "top"), None if rank is None else positive(rank, "rank")
-        return self._database.inspect(lambda tx: similar(tx, name, rank, top))
+        return self._with(name).inspect(lambda tx: similar(tx, name, rank, top))
 
     def cluster(self, tag: str | None = None, groups: int | None = None) -> pd.DataFrame:
         """Group the series, and keep each one's group. Group 0 holds the odd ones out.
@@ -373,8 +375,7 @@ class PatternStore:
         from s2g_graphdb.store.frames import frame
         from s2g_graphdb.workflows.cluster import cluster_series
 
-        self._names(tag)
-        return frame(cluster_series(self._database, tag, groups))
+        return frame(cluster_series(self._with(*self._names(tag)), tag, groups))
 
     def label(self, name: str, rank: int, text: str) -> str | None:
         """Record a diagnosis of an anomaly. Returns the one that it replaces, if any.
@@ -387,7 +388,7 @@ class PatternStore:
         from s2g_graphdb.workflows.label import label
 
         rank, text = positive(rank, "rank"), checked(text, "label")
-        return self._database.write(lambda tx: label(tx, name, rank, text))
+        return label(self._database, name, rank, text)
 
     def unlabel(
         self, name: str, rank: int | None = None, text: str | None = None
@@ -441,7 +442,10 @@ class PatternStore:
         from s2g_graphdb.store.answers import saved
 
         query = library.saved_query(name)
-        return self._database.inspect(lambda tx: saved(tx, query, parameters or {}))
+        given = query.example | dict(parameters or {})
+        # Labels outlast an upgrade, so listing them needs none.
+        named = () if query.name == "labels" else map(given.get, library.SERIES_PARAMETERS)
+        return self._with(*named).inspect(lambda tx: saved(tx, query, parameters or {}))
 
     @staticmethod
     def saved_queries(name: str | None = None) -> builtins.list[Row]:
@@ -474,7 +478,7 @@ class PatternStore:
         from s2g_graphdb.workflows.report import report_series
 
         top = None if top is None else positive(top, "top")
-        report_series(self._database, Path(path), name, top, query_length)
+        report_series(self._with(name), Path(path), name, top, query_length)
 
     def bloom(self, folder: str | PathLike[str]) -> builtins.list[Path]:
         """Write a Bloom perspective, and a style and favourites for Browser. Returns their paths.
@@ -501,8 +505,11 @@ class PatternStore:
         from s2g_graphdb.workflows.graphml import export_graphml
 
         chosen = self._names(None) if names is None else [names] if type(names) is str else names
-        write = export_graphml if Path(path).suffix.lower() == ".graphml" else export_series
-        write(self._database, builtins.list(dict.fromkeys(chosen)), Path(path))
+        distinct = builtins.list(dict.fromkeys(chosen))
+        if Path(path).suffix.lower() == ".graphml":
+            export_graphml(self._with(*distinct), distinct, Path(path))
+        else:
+            export_series(self._database, distinct, Path(path))
 
     def import_(
         self, path: str | PathLike[str], *, replace: bool = False, name: str | None = None
@@ -529,6 +536,13 @@ class PatternStore:
         from s2g_graphdb.workflows.check import check_store
 
         return frame(check_store(self._database, deep), ("series", "problem"))
+
+    def _with(self, *names: object) -> Database:
+        """The database, once these series are in the format of this release."""
+        from s2g_graphdb.workflows.upgrade import bring_up_to_date
+
+        bring_up_to_date(self._database, names)
+        return self._database
 
     def _names(self, tag: str | None) -> builtins.list[str]:
         if names := self.list(tag)["series"].tolist():

@@ -1,7 +1,8 @@
-// Drop the stored walks of a series on others' graphs, and of others on its own.
+// Drop the stored walks on a series' graph and, unless $keep_own, its own on others' graphs.
 CYPHER 5
 MATCH (:S2GSeries {name: $series})-[walk:COMPARED_WITH]-(:S2GSeries)
 WITH DISTINCT walk, startNode(walk) AS walker, endNode(walk) AS base
+WHERE base.name = $series OR NOT $keep_own
 // Both are locked, as when the walk was written.
 SET walker.name = walker.name, base.name = base.name
 WITH walk, walker, base

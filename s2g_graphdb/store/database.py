@@ -36,6 +36,10 @@ _RACES = (
 )
 
 
+class ReadOnlyError(StoreError):
+    """The user, or the database, may not be written to."""
+
+
 class _Bulk(list[Any]):
     """The driver spells out all parameters for its log, even when that is off, which is slow."""
 
@@ -223,6 +227,11 @@ class Database:
             return ServerError(
                 f"Neo4j at {self._address()} has no database {self.connection.database!r}. "
                 "Check NEO4J_DATABASE."
+            )
+        if error.code in _NO_WRITING:
+            return ReadOnlyError(
+                f"Neo4j at {self._address()} lets this connection only read, so nothing was "
+                "changed. Connect as a user who may write, to a database that is not read-only."
             )
         if "Memory" in error.code:
             return StoreError(

@@ -7,9 +7,13 @@ from s2g_graphdb.cypher.library import cypher
 from s2g_graphdb.errors import ServerError, StoreError
 from s2g_graphdb.server.login import Connection
 from s2g_graphdb.store.database import Database, Transaction
+from s2g_graphdb.store.frames import Row
 
-FORMAT = 1
-"""The version of the graph schema, the stored arrays and vectors, and export files."""
+FORMAT = 2
+"""The version of the graph schema, the stored arrays and vectors, and export files.
+
+Each series has its own, and a store has that of its newest series.
+"""
 
 _OLDEST_SERVER = (5, 26)
 
@@ -46,6 +50,15 @@ def require_known(version: int, what: str) -> None:
             f"{what} has format {version}, which is newer than format {FORMAT} of this release. "
             "Upgrade s2g-graphdb to open it."
         )
+
+
+def is_outdated(series: Row) -> bool:
+    return bool(series.get("format", 1) < FORMAT)
+
+
+def needs_refit(series: Row) -> bool:
+    """Whether it was fitted by a detector that this release does not have."""
+    return is_outdated(series) and series["method"] != "paper"
 
 
 def _create(database: Database) -> None:

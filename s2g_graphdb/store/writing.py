@@ -9,11 +9,14 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import carry_labels, drop_unused_labels
 from s2g_graphdb.store.loading import load_anomalies
 from s2g_graphdb.store.records import PatternRow, SeriesRecord, with_plain_rows
+from s2g_graphdb.store.schema import FORMAT
 
 _BYTES_A_STATEMENT = 8 << 20
 _ANOMALIES_A_STATEMENT = 1_000
 # Properties that some series lack, and that a replacement must not inherit.
-_OPTIONAL = dict.fromkeys(("step", "startTime", "endTime", "cluster", "parts", "partStarts"))
+_OPTIONAL = dict.fromkeys(
+    ("step", "startTime", "endTime", "cluster", "parts", "partStarts", "format", "justUnder")
+)
 
 
 def taken(name: str) -> StoreError:
@@ -24,9 +27,16 @@ def taken(name: str) -> StoreError:
 
 
 def put_series(
-    transaction: Transaction, record: SeriesRecord, replace: bool, refit: bool = False
+    transaction: Transaction,
+    record: SeriesRecord,
+    replace: bool,
+    refit: bool = False,
+    keep_walks: bool = False,
 ) -> bool:
-    """Write a series whole, keeping the labels of any that it replaces. True if it replaced one."""
+    """Write a series whole, keeping the labels of any that it replaces. True if it replaced one.
+
+    With `keep_walks`, its walks on the graphs of other series stay.
+    """
     name, properties = record.name, _OPTIONAL | record.properties
     # The node itself stays, and with it whatever users attached to it.
     old = transaction.run("internal/claim_series", series=name)[0]["series"]
@@ -36,7 +46,7 @@ def put_series(
             raise taken(name)
         labelled = load_anomalies(transaction, name, labelled=True)
         properties["tags"] = properties["tags"] or old["tags"]
-        _clear(transaction, name)
+        _clear(transaction, name, keep_walks)
     transaction.run(
         "internal/write_series",
         series=name,
@@ -47,6 +57,7 @@ def put_series(
     write_chunks(transaction, name, record.chunks)
     same_values = refit or old.get("digest") == properties["digest"]
     write_anomalies(transaction, name, carry_labels(labelled, record.anomalies, same_values))
+    transaction.run("internal/raise_format", format=FORMAT)
     return exists
 
 
@@ -120,6 +131,6 @@ def _counts(node: PatternRow) -> list[int]:
     return [node.id, node.visits, node.degree, node.in_degree, node.out_degree]
 
 
-def _clear(transaction: Transaction, name: str) -> None:
-    transaction.run("internal/drop_comparisons", series=name)
+def _clear(transaction: Transaction, name: str, keep_walks: bool = False) -> None:
+    transaction.run("internal/drop_comparisons", series=name, keep_own=keep_walks)
     transaction.run("internal/clear_series", series=name)

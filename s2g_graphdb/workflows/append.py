@@ -75,7 +75,7 @@ def _append(transaction: Transaction, name: str, recording: Recording, force: bo
     extended = model.extend(timeline.values, points - first)
     findings = Findings.against(extended, timeline)
 
-    transaction.run("internal/drop_comparisons", series=name)
+    transaction.run("internal/drop_comparisons", series=name, keep_own=False)
     update_graphs(transaction, name, graphs, conversion.graph_records(extended))
     last_chunk = chunks[-1]["start"]
     transaction.run("internal/delete_chunks", series=name, start=last_chunk)

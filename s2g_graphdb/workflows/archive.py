@@ -24,6 +24,7 @@ from s2g_graphdb.store.schema import FORMAT, require_known
 from s2g_graphdb.store.writing import put_series, taken
 from s2g_graphdb.workflows.check import record_problems
 from s2g_graphdb.workflows.compare import ensure_walk
+from s2g_graphdb.workflows.upgrade import note_refit, upgrade
 
 _PRODUCT = "s2g-graphdb"
 _LARGEST_MEMBER = 1 << 30
@@ -82,11 +83,20 @@ def import_series(database: Database, path: Path, replace: bool, name: str | Non
         rows = []
         for number in _counting("Importing", len(names)):
             record = renamed(_read_record(archive, number), names[number])
-            replaced = database.write(partial(put_series, record=record, replace=replace))
-            rows.append(summary(record.properties, "replaced" if replaced else "stored"))
+            row, refitted = database.write(partial(_store, record=record, replace=replace))
+            if refitted:
+                note_refit(record.name)
+            rows.append(row)
     for baseline, walker in walks:
         database.write(partial(ensure_walk, baseline=baseline, name=walker))
     return rows
+
+
+def _store(transaction: Transaction, record: SeriesRecord, replace: bool) -> tuple[Row, bool]:
+    """Its summary, and whether it had to be refitted."""
+    status = "replaced" if put_series(transaction, record, replace) else "stored"
+    refitted = upgrade(transaction, record.name)
+    return summary(transaction.series(record.name), status), refitted
 
 
 def _counting(description: str, count: int) -> Iterator[int]:

@@ -14,6 +14,7 @@ from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_record
 from s2g_graphdb.store.records import SeriesRecord
+from s2g_graphdb.store.schema import needs_refit
 from s2g_graphdb.workflows.conversion import anomaly_of, model_of
 
 
@@ -115,9 +116,12 @@ def _series_problems(record: SeriesRecord, deep: bool) -> Iterator[str]:
     if edges != [*(chunk["start"] for chunk in record.chunks), series["points"]]:
         yield "some of its values are missing"
         return
-    timeline, model = timeline_of(record.chunks, series), model_of(record.frozen, record.graphs)
+    timeline = timeline_of(record.chunks, series)
     if timeline.row_count != series["length"]:
         yield f"it has {timeline.row_count} of its {series['length']} rows"
+    if needs_refit(series):  # its frozen arrays will be replaced unread
+        return
+    model = model_of(record.frozen, record.graphs)
     for graph in model.graphs if deep else ():
         walk = graph.walk(timeline.values_of(graph.channel))
         steps, weights = np.count_nonzero(walk.joined), graph.transitions.weight.sum()

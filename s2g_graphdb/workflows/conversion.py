@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from s2g_graphdb.errors import StoreError
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.matching.fingerprint import fingerprint
@@ -17,6 +18,7 @@ from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_frozen, load_graphs
 from s2g_graphdb.store.records import PatternRow, SeriesRecord, TransitionRow
+from s2g_graphdb.store.schema import FORMAT
 from s2g_graphdb.store.values import zoned
 from s2g_graphdb.workflows.findings import Findings, anomaly_row, signature_of
 
@@ -33,6 +35,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
     anomalies = findings.anomalies_at_least(max(fewest, FEWEST_ANOMALIES))
     earliest, latest = time_range(timeline)
     properties = {
+        "format": FORMAT,
         "length": timeline.row_count,
         "points": len(timeline),
         "channels": list(timeline.channels),
@@ -53,7 +56,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
         origin | properties | counted_properties(model),
         graph_records(model),
         anomaly_records(findings, anomalies),
-        pack_frozen(freeze(model)),
+        frozen_bytes(model),
         list(chunks_of(timeline)),
     )
 
@@ -83,8 +86,19 @@ def graph_records(model: Model) -> list[Row]:
     return [_graph_record(index, graph) for index, graph in enumerate(model.graphs)]
 
 
+def frozen_bytes(model: Model) -> bytes:
+    return pack_frozen(freeze(model) | {"format": np.array([FORMAT])})
+
+
 def model_of(frozen: bytes, graphs: Iterable[Row]) -> Model:
-    return restore(unpack_frozen(frozen), [_tables(graph) for graph in graphs])
+    arrays = unpack_frozen(frozen)
+    # An older release that was connected all along may have written over an upgraded series.
+    if "format" not in arrays and arrays["texts"][0] != "paper":
+        raise StoreError(
+            "An older release has fitted this series, with a detector that this one lacks. "
+            "Fit it again with: s2g refit NAME"
+        )
+    return restore(arrays, [_tables(graph) for graph in graphs])
 
 
 def load_model(transaction: Transaction, name: str) -> Model:

@@ -20,7 +20,7 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import best_suggestion
 from s2g_graphdb.store.loading import load_timeline
 from s2g_graphdb.store.names import checked, checked_tags
-from s2g_graphdb.store.records import summary
+from s2g_graphdb.store.records import SeriesRecord, summary
 from s2g_graphdb.store.writing import put_series, taken
 from s2g_graphdb.workflows.conversion import series_record
 from s2g_graphdb.workflows.findings import Findings
@@ -69,17 +69,8 @@ def ingest(
 
 def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
     """Build a series' graphs again from its stored values."""
-
-    def load(transaction: Transaction) -> tuple[Row, Timeline, int]:
-        series = transaction.series(name)
-        return series, load_timeline(transaction, series), _stored(transaction, name)[1]
-
-    series, timeline, lowest_label = database.inspect(load)
-    if changes.get("method", series["method"]) != series["method"]:
-        changes = {"threshold": None} | changes  # the methods' scores have different scales
-    settings = replace(Settings(**json.loads(series["settings"])), **changes)
-    origin = {key: series.get(key) for key in _ORIGIN} | {"settings": _settings_text(settings)}
-    record = series_record(Findings.fit(timeline, settings, name), origin, 2 * lowest_label)
+    series, timeline, lowest_label = database.inspect(lambda tx: refit_inputs(tx, name))
+    record = refitted(series, timeline, lowest_label, changes)
 
     def store(transaction: Transaction) -> None:
         if transaction.series(name)["writeTime"] != series["writeTime"]:
@@ -89,6 +80,22 @@ def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
     with progress.task(f"Storing {name}"):
         database.write(store)
     return summary(record.properties, "refitted")
+
+
+def refit_inputs(transaction: Transaction, name: str) -> tuple[Row, Timeline, int]:
+    """A series' properties and values, and the lowest rank that has a label."""
+    series = transaction.series(name)
+    return series, load_timeline(transaction, series), _stored(transaction, name)[1]
+
+
+def refitted(
+    series: Row, timeline: Timeline, lowest_label: int, changes: dict[str, Any]
+) -> SeriesRecord:
+    if changes.get("method", series["method"]) != series["method"]:
+        changes = {"threshold": None} | changes  # the methods' scores have different scales
+    settings = replace(Settings(**json.loads(series["settings"])), **changes)
+    origin = {key: series.get(key) for key in _ORIGIN} | {"settings": _settings_text(settings)}
+    return series_record(Findings.fit(timeline, settings, series["name"]), origin, 2 * lowest_label)
 
 
 def _timeline(recordings: Sequence[Recording]) -> Timeline:

@@ -1,12 +1,20 @@
 """Putting a label on an anomaly, and taking it off."""
 
 from s2g_graphdb.errors import StoreError
-from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.labels import remove_labels
+from s2g_graphdb.workflows.upgrade import bring_up_to_date
 
 
-def label(transaction: Transaction, name: str, rank: int, text: str) -> str | None:
+def label(database: Database, name: str, rank: int, text: str) -> str | None:
     """Label an anomaly, and return the label that it had."""
+    # An upgrade ranks anew, so it waits if the rank may be one that the user has seen.
+    if not database.read(lambda tx: tx.run("internal/read_anomaly", series=name, rank=rank)):
+        bring_up_to_date(database, [name])
+    return database.write(lambda tx: _label(tx, name, rank, text))
+
+
+def _label(transaction: Transaction, name: str, rank: int, text: str) -> str | None:
     series = transaction.series(name)
     stored = len(transaction.run("internal/read_ranking", series=name))
     if rank > stored:

@@ -1,0 +1,171 @@
+"""The series of format 1 are brought up to date once, whole or not at all."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from compatibility.raw_database import RawDatabase, contents
+from compatibility.releases import Release
+from compatibility.sample_store import recording_of
+
+from s2g_graphdb import PatternStore, S2GError
+from s2g_graphdb.server import configuration
+from s2g_graphdb.server.local import LocalServer
+from s2g_graphdb.server.ports import spare_port
+
+FIRST = Release("f3e14e6")
+WALKS = """
+MATCH (s:Series)-[walk:COMPARED_WITH]->(base:Series)
+RETURN s.name AS series, base.name AS baseline ORDER BY series, baseline
+"""
+KEPT = """
+MATCH (s:Series)-[:HAS_CHUNK]->(c)
+RETURN s.name, s.tags, s.cluster, s.appends, s.parts, s.pieces, s.digest, s.startTime, s.endTime,
+       s.length, max(c.end) ORDER BY s.name
+"""
+NEXT = recording_of(FIRST.files, "line-next")
+NEEDS = {
+    "anomalies": lambda store: store.anomalies("line"),
+    "append": lambda store: store.append("line", NEXT),
+    "cluster": lambda store: store.cluster("pumps"),
+    "compare": lambda store: store.compare("line", "runs"),
+    "compare_group": lambda store: store.compare_group("pumps"),
+    "detect": lambda store: store.detect(NEXT, "line"),
+    "graphml": lambda store: store.export("line", "line.graphml"),
+    "label": lambda store: store.label("line", 11, "beyond the stored ones"),
+    "normality": lambda store: store.normality("line"),
+    "path": lambda store: store.path("line", 1),
+    "report": lambda store: store.report("line", "line.html"),
+    "saved": lambda store: store.saved("anomalies", {"series": "line"}),
+    "scores": lambda store: store.scores("line"),
+    "similar": lambda store: store.similar("line", 1),
+    "watch": lambda store: list(store.watch("line", [NEXT])),
+}
+
+
+@pytest.fixture
+def old(database, caplog, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    caplog.set_level(logging.INFO, "s2g_graphdb")
+    database.replay(FIRST.dump)
+    with PatternStore.open() as store:
+        yield store
+
+
+def refits(caplog):
+    return [text.split("'")[1] for text in caplog.messages if text.startswith("Refitted")]
+
+
+def format_of(store):
+    return store.query("MATCH (mark:S2GStore) RETURN mark.format AS format")["format"][0]
+
+
+@pytest.mark.parametrize("need", NEEDS)
+def test_it_is_refitted_when_first_needed_and_only_then(old, caplog, need):
+    NEEDS[need](old)
+    assert refits(caplog) == ["line"] and format_of(old) == 2
+    old.anomalies("line")
+    assert refits(caplog) == ["line"] and old.check(deep=True).empty
+
+
+def test_looking_and_backing_up_change_nothing(old, database):
+    old.list(), old.show("line"), old.labels("line"), old.export(None, "all.s2g")
+    assert old.check(deep=True).empty
+    assert contents(database.dump()) == contents(FIRST.dump)
+
+
+def test_any_new_series_shuts_the_first_release_out(old):
+    assert format_of(old) == 1
+    old.ingest("new", NEXT, method="paper")
+    assert format_of(old) == 2
+
+
+def test_what_was_known_of_it_stays(old, caplog):
+    old.compare("runs", "line")
+    before = [old.query(WALKS), old.query(KEPT), old.labels()[["series", "label"]]]
+    for name in ("line", "rig"):
+        old.anomalies(name)
+    after = [old.query(WALKS), old.query(KEPT), old.labels()[["series", "label"]]]
+    assert all(now.equals(then) for now, then in zip(after, before, strict=True))
+    assert len(before[0]) == 3 and refits(caplog) == ["line", "rig"]
+
+
+def test_a_label_goes_to_the_rank_that_was_seen(old, caplog):
+    second = "MATCH (:Series {name: 'rig'})-->(a:Anomaly {rank: 2}) RETURN a.start AS start"
+    start = old.query(second)["start"][0]
+    old.label("rig", 2, "seen")
+    assert old.labels("rig").set_index("label")["start"]["seen"] == start and not refits(caplog)
+
+
+def test_its_frozen_arrays_are_never_read(old):
+    old.query("MATCH (:Series {method: 'multiscale'})-->(f:S2GFrozen) SET f.data = 0", write=True)
+    assert len(old.anomalies("line")) and len(old.scores("rig"))
+
+
+def test_arrays_that_the_first_release_wrote_over_a_new_series_are_refused(old):
+    old.query("MATCH (s:Series {name: 'line'}) SET s.format = 2", write=True)
+    with pytest.raises(S2GError, match="s2g refit"):
+        old.scores("line")
+    old.refit("line")
+    assert len(old.scores("line"))
+
+
+def test_an_upgrade_that_fails_leaves_the_old_series(old, database, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("s2g_graphdb.workflows.compare.ensure_walk", fail)
+    with pytest.raises(MemoryError):
+        old.anomalies("line")
+    assert contents(database.dump()) == contents(FIRST.dump)
+
+
+def test_clients_at_once_refit_each_series_once(old, caplog):
+    def ask(name):
+        with PatternStore.open() as store:
+            return store.anomalies(name)["start"].tolist()
+
+    walks = old.query(WALKS)
+    with ThreadPoolExecutor(5) as pool:
+        answers = list(pool.map(ask, ["line", "line", "rig", "rig", "pump"]))
+    assert answers[0] == answers[1] != [] and answers[2] == answers[3] != []
+    assert sorted(refits(caplog)) == ["line", "rig"]
+    assert old.query(WALKS).equals(walks) and old.check(deep=True).empty
+
+
+def test_a_backup_of_old_series_is_refitted_as_it_is_imported(old, caplog):
+    walks, labels = old.query(WALKS), old.labels()["label"].tolist()
+    old.export(None, "all.s2g")
+    for name in old.list()["series"]:
+        old.delete(name)
+    counts = old.import_("all.s2g")["anomalies"].tolist()
+    assert refits(caplog) == ["line", "rig"] and counts == old.list()["anomalies"].tolist()
+    assert old.query(WALKS).equals(walks) and old.labels()["label"].tolist() == labels
+    assert old.check(deep=True).empty
+
+
+def test_a_fleet_skips_an_old_series_that_is_unchanged(old):
+    table = old.ingest_files(FIRST.file("rig"), reading={"all_columns": True})
+    assert table["status"].tolist() == ["unchanged"]
+    assert old.anomalies("rig")["significant"].any()
+
+
+def test_a_read_only_database_says_what_it_cannot_do(tmp_path, monkeypatch):
+    server = LocalServer(tmp_path / "home", ports=(spare_port(), spare_port()))
+    try:
+        login = server.start()
+        with RawDatabase(login.uri, login.username, login.password) as database:
+            database.replay(FIRST.dump)
+        server.stop()
+        monkeypatch.setitem(configuration._SETTINGS, "server.databases.read_only", "neo4j")
+        login = server.start()
+        with PatternStore.open(login.uri, login.username, login.password) as store:
+            with pytest.raises(S2GError, match=r"'line', so it must be refitted.*only read"):
+                store.anomalies("line")
+            with pytest.raises(S2GError, match="only read"):
+                store.delete("line")
+            assert len(store.anomalies("pump")) and store.check(deep=True).empty
+            store.export(None, tmp_path / "all.s2g")
+            assert (tmp_path / "all.s2g").stat().st_size
+    finally:
+        server.stop()
