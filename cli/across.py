@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from s2g_graphdb.cli.anomaly_output import clock, readable
+from s2g_graphdb.cli.anomaly_output import clock, print_readable
 from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.options import COUNT, OUTPUT_FILE, theta_option
-from s2g_graphdb.cli.output import format_option, print_rows
+from s2g_graphdb.cli.output import format_option, print_rows, print_table_with_remarks
 from s2g_graphdb.cli.terminal import counted, harmless, heading, note
 
 _SHOWN = 5
@@ -61,7 +61,7 @@ def similar(name: str, rank: int | None, top: int, output_format: str) -> None:
     """
     table = open_store().similar(name, rank, top)
     if rank is not None and output_format == "table":
-        print_rows(readable(table.to_dict("records")), output_format)
+        print_readable(table.to_dict("records"))
     else:
         print_rows(table.drop(columns="shape", errors="ignore"), output_format)
     if table.empty:
@@ -114,4 +114,5 @@ def _print_comparison(found: dict[str, Any]) -> None:
         more = f", the first {_SHOWN} of {len(rows):,}" if len(rows) > _SHOWN else ""
         heading(f"{title}{more}" if rows else f"{title}: none")
         columns = [key for key in (rows or [{}])[0] if key not in (*hidden, "walked_by")]
-        print_rows([{key: row.get(key) for key in columns} for row in rows[:_SHOWN]], "table")
+        shown = [{key: row.get(key) for key in columns} for row in rows[:_SHOWN]]
+        print_table_with_remarks(shown, "why")

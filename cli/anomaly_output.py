@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from s2g_graphdb.cli.output import print_rows, sparkline
+from s2g_graphdb.cli.output import print_rows, print_table_with_remarks, sparkline
 from s2g_graphdb.cli.terminal import note
 
 Row = dict[str, Any]
@@ -11,9 +11,7 @@ Row = dict[str, Any]
 def print_anomalies(table: Any, output_format: str, top: int | None = None) -> None:
     """Print a DataFrame of anomalies, and say what it means if there are none."""
     if output_format == "table":
-        print_rows(
-            readable(table.to_dict("records"), table.attrs.get("channels", 1) > 1), output_format
-        )
+        print_readable(table.to_dict("records"), table.attrs.get("channels", 1) > 1)
     else:
         print_rows(table.drop(columns="shape"), output_format)
     if table.empty and top is None:
@@ -22,7 +20,11 @@ def print_anomalies(table: Any, output_format: str, top: int | None = None) -> N
         note("No anomaly: nothing in this series stands out at all.")
 
 
-def readable(rows: list[Row], channels: bool = False) -> list[Row]:
+def print_readable(rows: list[Row], channels: bool = False, for_screen: bool = False) -> None:
+    print_table_with_remarks(_readable(rows, channels), "why", for_screen)
+
+
+def _readable(rows: list[Row], channels: bool) -> list[Row]:
     """Rows of anomalies without the columns that say nothing."""
     all_pass = all(row["significant"] for row in rows)
     shown = [
@@ -39,11 +41,10 @@ def readable(rows: list[Row], channels: bool = False) -> list[Row]:
             "to": clock(row.get("end_time")),
             "part": row.get("part"),
             "part_start": row.get("part_start"),
-            "window": row.get("window"),
-            "evidence": row.get("evidence"),
             "channels": row.get("channels") if channels else None,
             "shape": sparkline(row["shape"]),
             "label": label_text(row),
+            "why": row.get("why"),
         }
         for row in rows
     ]

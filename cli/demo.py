@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from s2g_graphdb.cli.anomaly_output import print_anomalies
+from s2g_graphdb.cli.anomaly_output import print_anomalies, print_readable
 from s2g_graphdb.cli.opening import open_store, read_one
 from s2g_graphdb.cli.output import print_rows
 from s2g_graphdb.cli.reading_options import reading_options
@@ -58,7 +58,7 @@ def _story(store: PatternStore) -> None:
 
     def anomalies(name: str) -> Any:
         table = store.anomalies(name)
-        print_anomalies(table.drop(columns=["peak", "end_time", "window"]), "table")
+        print_readable(table.drop(columns=["peak", "end_time"]).to_dict("records"), for_screen=True)
         return table
 
     healthy = ingest(_HEALTHY)

@@ -13,6 +13,7 @@ _BLOCK = 50_000
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _LEVELS = "▁▂▃▄▅▆▇█"
 _LONGEST_LIST = 8
+_INDENT = " " * 6
 
 format_option = click.option(
     "--format",
@@ -33,6 +34,36 @@ def print_rows(rows: Any, output_format: str) -> None:
         names, blocks = [str(name) for name in rows.columns], _blocks(rows)
     {"table": _print_table, "csv": _print_csv, "json": _print_json}[output_format](names, blocks)
     sys.stdout.flush()
+
+
+def print_table_with_remarks(
+    rows: list[dict[str, Any]], remark: str, for_screen: bool = False
+) -> None:
+    """A column of sentences comes last, or under each row in a terminal too narrow for that.
+
+    A pipe gets one line for each row, unless the table is `for_screen` wherever it goes.
+    """
+    import shutil
+    import textwrap
+
+    from rich.cells import cell_len
+
+    def lines(names: list[str]) -> list[str]:
+        block = [[plain(row[name]) for row in rows] for name in names]
+        return [line for part in _table_lines(names, iter([block])) for line in part]
+
+    width = shutil.get_terminal_size((100, 24)).columns
+    names = [name for name in (rows[0] if rows else ()) if name != remark]
+    narrow = rows and remark in rows[0] and (for_screen or sys.stdout.isatty())
+    if not narrow or max(map(cell_len, lines([*names, remark]))) <= width:
+        print_rows(rows, "table")
+        return
+    head, *body = lines(names)
+    click.secho(head, bold=True)
+    for line, row in zip(body, rows, strict=True):
+        text = harmless(row[remark] or "")
+        below = textwrap.wrap(text, width, initial_indent=_INDENT, subsequent_indent=_INDENT)
+        click.echo("\n".join([line, *below]))
 
 
 def plain(value: Any) -> Any:
@@ -116,6 +147,15 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _print_table(names: list[str], blocks: Iterator[Block]) -> None:
+    parts = _table_lines(names, blocks)
+    for head in next(parts, []):
+        click.secho(head, bold=True)
+    for lines in parts:
+        sys.stdout.write("".join(line + "\n" for line in lines))
+
+
+def _table_lines(names: list[str], blocks: Iterator[Block]) -> Iterator[list[str]]:
+    """The head by itself, and then the lines of each block."""
     from rich.cells import cell_len
 
     def padded(text: str, width: int, right: bool) -> str:
@@ -129,10 +169,10 @@ def _print_table(names: list[str], blocks: Iterator[Block]) -> None:
         cells = [[harmless(_table_cell(value)) for value in column] for column in block]
         widths = [max(old, *map(cell_len, new)) for old, new in zip(widths, cells, strict=True)]
         if head:
-            click.secho("  ".join(map(padded, head, widths, right)).rstrip(), bold=True)
+            yield ["  ".join(map(padded, head, widths, right)).rstrip()]
             head = None
         lines = ("  ".join(map(padded, row, widths, right)) for row in zip(*cells, strict=True))
-        sys.stdout.write("".join(line.rstrip() + "\n" for line in lines))
+        yield [line.rstrip() for line in lines]
 
 
 def _table_cell(value: Any, nested: bool = False) -> str:

@@ -7,5 +7,7 @@ OPTIONAL MATCH (a)-[:LABELLED]->(label:S2GLabel)
 RETURN a.rank AS rank, a.start AS start, a.end AS end, a.peak AS peak, a.score AS score,
        a.significant AS significant, a.startTime AS start_time, a.endTime AS end_time,
        a.peakTime AS peak_time, a.window AS window, a.evidence AS evidence,
-       a.channels AS channels, label.name AS label, a.shape AS shape
+       a.channels AS channels, label.name AS label, a.shape AS shape, a.why AS why,
+       a.normalStart AS normal_start, a.normalEnd AS normal_end,
+       a.normalStartTime AS normal_start_time, a.normalEndTime AS normal_end_time
 ORDER BY rank

@@ -6,5 +6,5 @@ WHERE a.endTime >= datetime($since) AND a.startTime < datetime($until) AND a.sig
 MATCH (s:S2GSeries)-[:HAS_ANOMALY]->(a)
 OPTIONAL MATCH (a)-[:LABELLED]->(label:S2GLabel)
 RETURN s.name AS series, a.rank AS rank, a.startTime AS start_time, a.endTime AS end_time,
-       a.score AS score, label.name AS label
+       a.score AS score, label.name AS label, a.why AS why
 ORDER BY start_time, series

@@ -10,5 +10,5 @@ WITH s, node, closeness ORDER BY closeness DESC, s.name, node.rank LIMIT $top
 OPTIONAL MATCH (node)-[:LABELLED]->(label:S2GLabel)
 RETURN s.name AS series, node.rank AS rank, closeness, node.start AS start, node.end AS end,
        node.startTime AS start_time, node.score AS score, node.significant AS significant,
-       label.name AS label, node.shape AS shape
+       label.name AS label, node.shape AS shape, node.why AS why
 ORDER BY closeness DESC, series, rank

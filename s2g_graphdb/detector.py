@@ -143,7 +143,7 @@ class Series2Graph(BaseEstimator):
         """
         check_is_fitted(self)
         length = points_in(query_length, self._timeline.step, "query length")
-        return StreamScorer(self.model_, length)
+        return StreamScorer(self.model_, length, self._timeline.step)
 
     def plot(self, top: int | None = None) -> Any:
         """A Plotly figure of the fitted values and their scores, with the anomalies shaded.
@@ -158,4 +158,4 @@ class Series2Graph(BaseEstimator):
 
     def _events(self, top: int | None) -> list[Anomaly]:
         check_is_fitted(self)
-        return self.model_.anomalies(self._timeline.values, self._scores, top)
+        return Findings(self._timeline, self.model_, self._scores, own=True).anomalies(top)

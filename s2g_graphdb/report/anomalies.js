@@ -36,7 +36,8 @@ function anomalyButton(report, anomaly) {
   const where = hasTimes(anomaly) ? withoutZone(clock(anomaly.times[0])) : rowsOf(anomaly);
   const label = anomaly.labels[0] ?? (anomaly.suggestion && `${anomaly.suggestion.label}?`);
   const channel = report.channels.length > 1 && report.channels[anomaly.channels[0]];
-  const about = [label, channel, anomaly.evidence].filter(Boolean);
+  // The sentence names the channel, and its last words tell what it is compared with.
+  const about = [label, anomaly.why.replace(/ \(compare [^(]*$/, "") || channel].filter(Boolean);
   const button = element(
     "button",
     anomaly.significant ? "significant" : "",

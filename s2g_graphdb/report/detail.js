@@ -1,10 +1,12 @@
-// One anomaly: what raised it, what was expected in its place, and what it resembles.
+// One anomaly: why it is one, the closest normal stretch, and what it resembles.
 
 const OBJECTIONS = {
   rarity: "rarely sees this order of patterns",
   shape: "has no pattern of this shape",
   quiet: "expects more variation than this",
   level: "expects these patterns at another level",
+  spike: "has no such jump",
+  timing: "expects these patterns at another time",
 };
 
 class DetailView {
@@ -22,11 +24,14 @@ class DetailView {
       ...labels.map((label) => quoted(label, "label")),
       ...(suggestion ? [quoted(`${suggestion.label}?`, "label suggested")] : []),
     );
+    byId("why").textContent = anomaly.why;
     byId("explanation").replaceChildren(...this.explanation());
     byId("suggestion").replaceChildren(...(suggestion ? suggestionSource(suggestion) : []));
     byId("lookalikes").hidden = !similar.length;
     byId("similar").replaceChildren(...similar.map(similarRow));
-    byId("close-up-key").hidden = !anomaly.closeUp;
+    byId("close-up-key").hidden = !anomaly.closeUp?.normal;
+    byId("normal-key").textContent =
+      `The closest normal stretch${anomaly.closeUp?.moved ? ", moved to this level" : ""}`;
     return this.draw();
   }
 
@@ -41,7 +46,7 @@ class DetailView {
       ...(report.channels.length > 1 ? [" of ", channel] : []),
       ` at window ${whole(anomaly.window)} ${objection}.`,
       anomaly.significant ? "" : " Its score stays below the threshold.",
-      anomaly.closeUp ? "" : " The file has no room for its path, nor for what was expected.",
+      anomaly.closeUp ? "" : " The file has no room for its path, nor for the normal stretch.",
     ];
   }
 
@@ -58,12 +63,12 @@ class DetailView {
         line: { color: colour(shade), width },
         hovertemplate: `${name} %{y:.6~g}<extra></extra>`,
       });
-    const expected = anomaly.closeUp && new Line(anomaly.closeUp.expected, axis);
+    const normal = anomaly.closeUp?.normal && new Line(anomaly.closeUp.normal, axis);
     const shade = anomaly.significant ? "anomaly" : "faint";
     return drawChart(
       box,
       [
-        ...(expected ? traces(expected, "expected", "pale", 4) : []),
+        ...(normal ? traces(normal, "normal", "pale", 4) : []),
         ...traces(lines[anomaly.channels[0]], "happened", "ink", 1.2),
       ],
       {

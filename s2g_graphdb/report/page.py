@@ -15,6 +15,7 @@ from s2g_graphdb.report.content import AnomalyNotes, Comparison
 from s2g_graphdb.report.payload import Payload
 from s2g_graphdb.saving import replacing
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.scoring.why import Explainer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 
@@ -35,11 +36,13 @@ def write_report(
     anomalies: Sequence[Anomaly],
     notes: Mapping[int, AnomalyNotes] | None = None,
     comparison: Comparison | None = None,
+    explainer: Explainer | None = None,
 ) -> None:
     """Write the page, whole or not at all.
 
     `scores` and `anomalies` count the timeline's points, and `notes` go by rank. The model may
-    be another series'; with a `comparison`, it is the baseline's.
+    be another series'; with a `comparison`, it is the baseline's. The `explainer` is the one that
+    explained the anomalies; by default they are taken to lie in the fitted series.
     """
     from plotly.offline import get_plotlyjs
 
@@ -55,7 +58,10 @@ def write_report(
             "script": script,
         }
         room = _MOST_BYTES - len(_encoded(template.substitute(fields, data="")))
-        payload = Payload(name, timeline, model, scores, anomalies, notes or {}, comparison)
+        explainer = explainer or Explainer(model, timeline.step, timeline)
+        payload = Payload(
+            name, timeline, model, scores, anomalies, notes or {}, comparison, explainer
+        )
         draft.write_bytes(_encoded(template.substitute(fields, data=" ".join(payload.parts(room)))))
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
@@ -16,6 +15,7 @@ from s2g_graphdb.report.graphs import edge_columns, graph_content, path_content
 from s2g_graphdb.report.packing import Json, differences, fitting, packed, rounded
 from s2g_graphdb.report.thinning import Span, distinct, kept_points, stride
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.scoring.why import Explainer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 
@@ -38,6 +38,7 @@ class Payload:
     anomalies: Sequence[Anomaly]
     notes: Mapping[int, AnomalyNotes]
     comparison: Comparison | None
+    explainer: Explainer
 
     def parts(self, room: int) -> list[str]:
         """Packed JSON objects, of at most `room` characters together, which the page merges."""
@@ -92,6 +93,7 @@ class Payload:
             "significant": anomaly.significant,
             "window": anomaly.window,
             "evidence": anomaly.evidence,
+            "why": anomaly.why,
             "channels": [self.timeline.channels.index(name) for name in anomaly.channels],
             "outline": _outline(near),
             "labels": list(notes.labels),
@@ -107,15 +109,15 @@ class Payload:
         graph = self.model.graph_of(anomaly)
         start, end = self._surroundings(anomaly)
         first = max(start, min(anomaly.peak - _CLOSE_UP_POINTS // 2, end - _CLOSE_UP_POINTS))
-        last, event = min(end, first + _CLOSE_UP_POINTS), (anomaly.start, anomaly.end)
-        # The graph at the period knows best what comes next.
-        forecaster = self.model.graph_of(replace(anomaly, window=self.model.primary.window))
-        forecast = expected(forecaster, self._blamed(anomaly), first, last, event)
+        points = np.arange(first, min(end, first + _CLOSE_UP_POINTS))
+        normal, moved = self.explainer.normal_values(self.timeline.values, anomaly, points)
+        line = _line(normal, kept_points(normal, 2000), 3, first)
         lines = len(self._lanes(anomaly)) + 1
         return {
             "span": [start, end],
             "points": min(end - start, _CLOSE_UP_POINTS) * lines,
-            "expected": _line(forecast, kept_points(forecast, 2000), 3, first),
+            "normal": None if np.isnan(normal).all() else line,
+            "moved": moved,
             "graph": drawn.index(graph) if graph in drawn else None,
             "path": path_content(self.model.path(self.timeline.values, anomaly)),
         }

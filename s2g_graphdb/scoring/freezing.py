@@ -13,13 +13,15 @@ from s2g_graphdb.graph.shapes import shape_layout
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
+from s2g_graphdb.scoring.normal_stretches import NormalStretches
 from s2g_graphdb.scoring.paper import PaperScorer
 
 
 def freeze(model: Model) -> dict[str, np.ndarray]:
     settings, graphs = model.settings, model.graphs
     counts = (settings.window, settings.query_length, settings.convolution, settings.angles)
-    return model.scorer.frozen() | {
+    arrays = model.scorer.frozen() | (model.normal.frozen() if model.normal else {})
+    return arrays | {
         "texts": np.array([settings.method, model.window_reason, *model.channels]),
         "settings": np.array([value or 0 for value in (*counts, settings.bandwidth)], np.float64),
         "given_threshold": np.array([settings.threshold or 0], np.float64),
@@ -68,4 +70,5 @@ def restore(frozen: dict[str, np.ndarray], tables: Sequence[tuple[Patterns, Tran
             )
         )
     kind = PaperScorer if method == "paper" else MultiscaleScorer
-    return Model(settings, tuple(channels), kind.restore(frozen, graphs), reason)
+    scorer, normal = kind.restore(frozen, graphs), NormalStretches.restore(frozen)
+    return Model(settings, tuple(channels), scorer, reason, normal)

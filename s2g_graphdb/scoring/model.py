@@ -13,9 +13,11 @@ from s2g_graphdb.graph.settings import Settings, check_count
 from s2g_graphdb.graph.tables import Walk
 from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.events import EventFinder
+from s2g_graphdb.scoring.normal_stretches import NormalStretches
 from s2g_graphdb.scoring.scorer import Scorer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.thresholds import check_threshold
+from s2g_graphdb.series.timeline import Timeline
 
 MISFIT_LIMIT = 0.25
 """New data whose `Model.misfit` is above this no longer fits the graphs."""
@@ -29,6 +31,7 @@ class Model:
     channels: tuple[str, ...]
     scorer: Scorer
     window_reason: str
+    normal: NormalStretches | None = None
 
     @property
     def graphs(self) -> list[PatternGraph]:
@@ -50,6 +53,13 @@ class Model:
             return self
         check_threshold(threshold, self.settings.method)
         return replace(self, settings=replace(self.settings, threshold=threshold))
+
+    def with_normal_stretches(self, timeline: Timeline, scores: FloatArray) -> "Model":
+        """From the fitted series. What a stricter threshold lets by is still not normal."""
+        finder = self.with_threshold(min(self.threshold, self.scorer.threshold)).finder(None)
+        return replace(
+            self, normal=NormalStretches.of(timeline, scores, finder, self.primary.window)
+        )
 
     def query_length(self, given: int | None) -> int:
         """As scorers take it."""

@@ -9,6 +9,7 @@ from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.graph.threads import blocks, parallel_map
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.scoring.why import Explainer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.channels import in_channel_order
 
@@ -33,7 +34,10 @@ class StreamScorer:
             this many points after its scores have fallen.
     """
 
-    def __init__(self, model: Model, query_length: int | None = None) -> None:
+    def __init__(
+        self, model: Model, query_length: int | None = None, step: int | None = None
+    ) -> None:
+        self._explainer = Explainer(model, step)
         self._finder = model.finder(query_length)
         self._before, self._after = model.scorer.reach(self._finder.query_length)
         self.delay = self._after + self._finder.gap + _STEP
@@ -78,7 +82,7 @@ class StreamScorer:
         )
         self._scores = np.concatenate([self._scores, *parts])
         settled = Settled(self._scores[done:].copy(), self._ended_events())
-        drop = max(self._searched - self._before, 0)
+        drop = max(self._searched - max(self._before, self._explainer.history), 0)
         self._values, self._scores = values[drop:].copy(), self._scores[drop:].copy()
         self._offset, self._searched = self._offset + drop, self._searched - drop
         return settled
@@ -93,9 +97,9 @@ class StreamScorer:
         if stretches and not self._closed and stretches[-1][1] + finder.gap > len(scores):
             self._searched = stretches.pop()[0]
         high = [each for each in stretches if scores[slice(*each)].max() > finder.scorer.threshold]
-        at = self._offset
+        at, events = self._offset, finder.events(self._values, scores, high)
+        passing = (event for event in events if event.significant)
         return [
             replace(event, start=event.start + at, end=event.end + at, peak=event.peak + at)
-            for event in finder.events(self._values, scores, high)
-            if event.significant
+            for event in (self._explainer.explained(self._values, each) for each in passing)
         ]

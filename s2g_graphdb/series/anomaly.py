@@ -17,6 +17,10 @@ class Anomaly:
         evidence: What that graph objects to, such as "rarity" or "shape".
         channels: The channels to blame, worst first. The graph is that of the first.
         start_time, end_time, peak_time: Times of its earliest row, its latest row and its peak.
+        why: One sentence on what happened, in the data's own units and times.
+        normal_start, normal_end: The rows of the closest normal stretch, in the fitted series.
+            None if that has nothing normal to compare with.
+        normal_start_time, normal_end_time: Times of that stretch's earliest and latest row.
     """
 
     rank: int
@@ -31,3 +35,8 @@ class Anomaly:
     start_time: datetime | None = None
     end_time: datetime | None = None
     peak_time: datetime | None = None
+    why: str = ""
+    normal_start: int | None = None
+    normal_end: int | None = None
+    normal_start_time: datetime | None = None
+    normal_end_time: datetime | None = None

@@ -34,6 +34,8 @@ def anomaly_columns(timed: bool, labelled: bool = True) -> list[str]:
         *(TIME_COLUMNS if timed else ()),
         *("window", "evidence", "channels"),
         *(LABEL_COLUMNS if labelled else ()),
+        *("why", "normal_start", "normal_end"),
+        *(("normal_start_time", "normal_end_time") if timed else ()),
         "shape",
     ]
 

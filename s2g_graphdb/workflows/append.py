@@ -73,7 +73,7 @@ def _append(transaction: Transaction, name: str, recording: Recording, force: bo
     )
     timeline = concatenated([stored.cut(first - offset, len(stored)), new])
     extended = model.extend(timeline.values, points - first)
-    findings = Findings.against(extended, timeline)
+    findings = Findings.against(extended, timeline, own=True)
 
     transaction.run("internal/drop_comparisons", series=name, keep_own=False)
     update_graphs(transaction, name, graphs, conversion.graph_records(extended))

@@ -106,13 +106,15 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str) -> Row:
         return series
     findings = _findings_on(transaction, baseline, series)
     timeline, (taken, first_rows) = findings.timeline, walked(findings)
-    places = [timeline.locate(anomaly) for anomaly in findings.anomalies()[:_MOST_PLACES]]
+    worst = findings.model.anomalies(timeline.values, findings.scores)[:_MOST_PLACES]
+    places = [timeline.locate(findings.explained(anomaly)) for anomaly in worst]
     properties = {
         "steps": int(taken.weight.sum()),
         "unusual": float(np.mean(findings.scores > findings.model.threshold)),
         "starts": [place.start for place in places],
         "ends": [place.end for place in places],
         "scores": [float(place.score) for place in places],
+        "whys": [place.why for place in places],
     }
     if all(place.start_time and place.end_time for place in places):
         properties["startTimes"] = [zoned(place.start_time) for place in places]

@@ -28,6 +28,14 @@ FEWEST_ANOMALIES = 10
 _MOST_STEPS = 100_000
 """PASSES relationships for one write. The paths of lower ranks are walked on demand."""
 
+_EXPLANATION = {
+    "why": "why",
+    "normalStart": "normal_start",
+    "normalEnd": "normal_end",
+    "normalStartTime": "normal_start_time",
+    "normalEndTime": "normal_end_time",
+}
+
 
 def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
     """The record of a freshly fitted series. `origin` holds its name and what else is known."""
@@ -116,6 +124,9 @@ def anomaly_records(
         for edge in ("start", "end", "peak"):
             properties[f"{edge}Time"] = zoned(properties.pop(f"{edge}_time"))
             properties[f"{edge}Point"] = first_point + int(getattr(anomaly, edge))
+        for key in _EXPLANATION.values():
+            del properties[key]
+        properties |= explanation(anomaly)
         properties["channel"] = anomaly.channels[0]
         properties["signature"] = signature_of(model, timeline, anomaly)
         record: Row = {"properties": properties, "label": None, "path": [], "holes": []}
@@ -127,6 +138,12 @@ def anomaly_records(
                 record["holes"] = (1 + np.flatnonzero(~walk.joined[1:])).tolist()
         records.append(record)
     return records
+
+
+def explanation(anomaly: Anomaly) -> Row:
+    """The properties that say why."""
+    values = {key: getattr(anomaly, field) for key, field in _EXPLANATION.items()}
+    return {key: zoned(value) if key.endswith("Time") else value for key, value in values.items()}
 
 
 def anomaly_of(record: Row) -> Anomaly:
@@ -142,6 +159,7 @@ def anomaly_of(record: Row) -> Anomaly:
         window=kept["window"],
         evidence=kept["evidence"],
         channels=tuple(kept["channels"]),
+        **{field: kept[key] for key, field in _EXPLANATION.items() if key in kept},
     )
 
 

@@ -53,7 +53,7 @@ def _best(
 ) -> list[Row]:
     name = series["name"]
     rows = transaction.rows("anomalies", series=name, top=top)
-    if query_length is None and len(rows) >= (top or 0):
+    if query_length is None and len(rows) >= (top or 0) and all(row["why"] for row in rows):
         return suggest_for_stored(transaction, name, as_given(rows, series))
     from s2g_graphdb.workflows import ranking
 

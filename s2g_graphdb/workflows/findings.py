@@ -12,6 +12,7 @@ from s2g_graphdb.matching.outline import outline
 from s2g_graphdb.matching.signature import signature
 from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
 from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.scoring.why import Explainer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.durations import points_in
 from s2g_graphdb.series.thresholds import looser, note_just_under
@@ -20,12 +21,17 @@ from s2g_graphdb.series.timeline import Timeline
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Scores and anomalies count the timeline's points; `rows` speaks in the user's rows."""
+    """Scores and anomalies count the timeline's points; `rows` speaks in the user's rows.
+
+    Attributes:
+        own: Whether the timeline is that of the fitted series, or a part of it.
+    """
 
     timeline: Timeline
     model: Model
     scores: FloatArray
     query_length: int | None = None
+    own: bool = False
 
     @classmethod
     def fit(cls, timeline: Timeline, settings: Settings, name: str = "The series") -> "Findings":
@@ -33,18 +39,32 @@ class Findings:
         settings = settings.in_points(timeline.step)
         model, scores = fit_model(timeline.values, timeline.channels, settings)
         warn_if_constant(timeline.values, name)
-        return cls(timeline, model, scores)
+        return cls(timeline, model.with_normal_stretches(timeline, scores), scores, own=True)
 
     @classmethod
     def against(
-        cls, model: Model, timeline: Timeline, query_length: int | str | None = None
+        cls,
+        model: Model,
+        timeline: Timeline,
+        query_length: int | str | None = None,
+        own: bool = False,
     ) -> "Findings":
         """Score on graphs that stay as they are."""
         length = points_in(query_length, timeline.step, "query length")
-        return cls(timeline, model, model.score(timeline.values, length), length)
+        return cls(timeline, model, model.score(timeline.values, length), length, own)
+
+    @property
+    def explainer(self) -> Explainer:
+        timeline = self.timeline
+        step = None if timeline.times is None else timeline.step
+        return Explainer(self.model, step, timeline if self.own else None)
+
+    def explained(self, anomaly: Anomaly) -> Anomaly:
+        return self.explainer.explained(self.timeline.values, anomaly)
 
     def anomalies(self, top: int | None = None) -> list[Anomaly]:
-        return self.model.anomalies(self.timeline.values, self.scores, top, self.query_length)
+        found = self.model.anomalies(self.timeline.values, self.scores, top, self.query_length)
+        return list(map(self.explained, found))
 
     def anomalies_at_least(self, count: int) -> list[Anomaly]:
         """All that pass the threshold, and the best of the rest if those are fewer than `count`."""
@@ -100,5 +120,10 @@ def anomaly_row(timeline: Timeline, anomaly: Anomaly) -> dict[str, Any]:
         "window": int(found.window),
         "evidence": found.evidence,
         "channels": list(found.channels),
+        "why": found.why,
+        "normal_start": found.normal_start,
+        "normal_end": found.normal_end,
+        "normal_start_time": found.normal_start_time,
+        "normal_end_time": found.normal_end_time,
         "shape": outline(channel, anomaly.start, anomaly.end).tolist(),
     }

@@ -35,6 +35,7 @@ def write_page(
         anomalies=anomalies,
         notes={row["rank"]: _notes(row) for row in rows},
         comparison=comparison,
+        explainer=findings.explainer,
     )
 
 

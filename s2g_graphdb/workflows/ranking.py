@@ -14,6 +14,7 @@ from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import suggest_for_unstored
 from s2g_graphdb.store.loading import load_anomalies, load_timeline
+from s2g_graphdb.store.values import as_given
 from s2g_graphdb.store.writing import write_anomalies
 from s2g_graphdb.workflows.conversion import anomaly_of, anomaly_records, load_model
 from s2g_graphdb.workflows.findings import Findings, anomaly_row, signature_of
@@ -23,7 +24,21 @@ _FIRST_TRY = 64
 
 def rescored(transaction: Transaction, series: Row, query_length: int | str | None) -> Findings:
     model = load_model(transaction, series["name"])
-    return Findings.against(model, load_timeline(transaction, series), query_length)
+    findings = Findings.against(model, load_timeline(transaction, series), query_length, own=True)
+    if model.normal is None:
+        model = model.with_normal_stretches(findings.timeline, findings.scores)
+    return replace(findings, model=model)
+
+
+def stored_anomalies(transaction: Transaction, name: str, findings: Findings) -> list[Anomaly]:
+    """The ranked ones. Those of format 1 have no sentence, and get it here."""
+    zone = {"zoned": findings.timeline.utc_offsets is not None}
+    stored = [
+        anomaly_of({"properties": as_given([record["properties"]], zone)[0]})
+        for record in load_anomalies(transaction, name)
+        if record["properties"].get("rank")
+    ]
+    return [anomaly if anomaly.why else findings.explained(anomaly) for anomaly in stored]
 
 
 def ranked(
@@ -32,11 +47,7 @@ def ranked(
     """The series' anomalies. At its own query length, the stored ones keep their ranks."""
     if findings.query_length is not None:
         return findings.anomalies(top)
-    stored = [
-        anomaly_of(record)
-        for record in load_anomalies(transaction, name)
-        if record["properties"].get("rank")
-    ]
+    stored = stored_anomalies(transaction, name, findings)
     if top is None:
         return [anomaly for anomaly in stored if anomaly.significant]
     covered = np.zeros(len(findings.timeline), bool)

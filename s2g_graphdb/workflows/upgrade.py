@@ -10,7 +10,8 @@ from functools import partial
 
 from s2g_graphdb.errors import StoreError
 from s2g_graphdb.store.database import Database, ReadOnlyError, Transaction
-from s2g_graphdb.store.schema import FORMAT, needs_refit
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.schema import FORMAT, is_outdated, needs_refit
 from s2g_graphdb.store.writing import put_series
 
 logger = logging.getLogger(__name__)
@@ -39,11 +40,34 @@ def bring_up_to_date(database: Database, names: Iterable[object]) -> None:
 def upgrade(transaction: Transaction, name: str) -> bool:
     """True if the series was refitted. Another client may have done so while this one waited."""
     series = transaction.find(name)
-    if series is None or not needs_refit(series):
+    if series is None or not is_outdated(series):
         return False
+    (_refit if needs_refit(series) else _explain)(transaction, series)
+    return needs_refit(series)
+
+
+def _explain(transaction: Transaction, series: Row) -> None:
+    """Add what says why. Graphs, scores and ranks stay as they are."""
+    from s2g_graphdb.workflows.conversion import explanation, frozen_bytes
+    from s2g_graphdb.workflows.ranking import rescored, stored_anomalies
+
+    name, findings = series["name"], rescored(transaction, series, None)
+    transaction.run(
+        "internal/write_explanations",
+        series=name,
+        frozen=frozen_bytes(findings.model),
+        explanations=list(map(explanation, stored_anomalies(transaction, name, findings))),
+    )
+    changes = {"format": FORMAT, "justUnder": findings.just_under()}
+    transaction.run("internal/set_series", series=name, properties=changes)
+    transaction.run("internal/raise_format", format=FORMAT)
+
+
+def _refit(transaction: Transaction, series: Row) -> None:
     from s2g_graphdb.workflows.compare import ensure_walk
     from s2g_graphdb.workflows.ingest import refit_inputs, refitted
 
+    name = series["name"]
     walkers = transaction.run("internal/read_walkers", series=name)
     record = refitted(*refit_inputs(transaction, name), {})
     record.properties["cluster"] = series.get("cluster")
@@ -51,7 +75,6 @@ def upgrade(transaction: Transaction, name: str) -> bool:
     put_series(transaction, record, replace=True, refit=True, keep_walks=True)
     for walker in walkers:
         ensure_walk(transaction, name, walker["name"])
-    return True
 
 
 def note_refit(name: str) -> None:

@@ -70,7 +70,7 @@ class Watch(Iterator[Row]):
     ) -> None:
         self._baseline, model = baseline, baseline.model
         length = points_in(query_length, baseline.series.get("step"), "query length")
-        self._scorer = StreamScorer(model, length)
+        self._scorer = StreamScorer(model, length, baseline.series.get("step"))
         self._recent = _Recent(self._scorer.delay + LONGEST_EVENT + CONTEXT)
         self._scored = self._reported = 0
         self._rows = self._scores(pieces) if scores else self._anomalies(pieces)

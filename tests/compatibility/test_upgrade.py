@@ -90,6 +90,15 @@ def test_what_was_known_of_it_stays(old, caplog):
     assert len(before[0]) == 3 and refits(caplog) == ["line", "rig"]
 
 
+def test_a_series_of_the_papers_method_only_gains_its_sentences(old, caplog):
+    ranking = "MATCH (:Series {name: 'pump'})-->(a:Anomaly) RETURN a ORDER BY a.rank"
+    before, walks = old.query(ranking)["a"], old.query(WALKS)
+    assert old.anomalies("pump")["why"].all()
+    for now, then in zip(old.query(ranking)["a"], before, strict=True):
+        assert now.items() >= then.items() and now["why"] and "normalStart" in now
+    assert old.query(WALKS).equals(walks) and format_of(old) == 2 and not refits(caplog)
+
+
 def test_a_label_goes_to_the_rank_that_was_seen(old, caplog):
     second = "MATCH (:Series {name: 'rig'})-->(a:Anomaly {rank: 2}) RETURN a.start AS start"
     start = old.query(second)["start"][0]
@@ -164,7 +173,8 @@ def test_a_read_only_database_says_what_it_cannot_do(tmp_path, monkeypatch):
                 store.anomalies("line")
             with pytest.raises(S2GError, match="only read"):
                 store.delete("line")
-            assert len(store.anomalies("pump")) and store.check(deep=True).empty
+            assert "(compare 2026" in store.anomalies("pump")["why"][0]
+            assert store.check(deep=True).empty
             store.export(None, tmp_path / "all.s2g")
             assert (tmp_path / "all.s2g").stat().st_size
     finally:

@@ -9,7 +9,6 @@ from machines import PAPER, failing, healthy
 from playwright.sync_api import expect
 
 from s2g_graphdb.errors import S2GWarning
-from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.content import AnomalyNotes, Comparison, SimilarAnomaly, Suggestion
 from s2g_graphdb.series.recording import Recording
@@ -78,13 +77,10 @@ def test_picking_and_zooming(page, show, pump):
     steps = np.column_stack([walk.patterns[:-1], walk.patterns[1:]])[walk.joined[1:]]
     assert edge_count(page, "path") == len(np.unique(steps, axis=0))
     values = pump.timeline.values[:, 0]
-    shown = second.start - max(
-        (second.end - second.start) // 2, second.window, pump.model.primary.window
-    )
-    forecast = expected(pump.model.primary, values, shown, second.end, (second.start, second.end))
+    expect(page.locator("#why")).to_have_text(second.why)
     for name, line in [
         ("happened", values[second.peak :]),
-        ("expected", forecast[second.peak - shown :]),
+        ("normal", values[second.normal_start + second.peak - second.start :]),
     ]:
         (trace,) = traces(page, "close-up", name)
         times = pd.to_datetime(trace["x"]).to_numpy()
@@ -147,6 +143,7 @@ def test_many_channels_with_holes_and_hostile_names(page, show):
     recording = Recording(values, (HOSTILE[:45], "b", "c", "d", "last"))
     findings = Findings.fit(Timeline.of(recording), Settings(**PAPER))
     best = replace(findings.anomalies(1)[0], channels=recording.channels[:1], evidence="novelty")
+    best = replace(best, why=HOSTILE)
     similar = SimilarAnomaly(HOSTILE, None, 0.5, HOSTILE * 9, [1.0])
     notes = AnomalyNotes([HOSTILE], Suggestion(HOSTILE, HOSTILE, None, 0.5), [similar])
     show(findings, [best], name=HOSTILE + "x" * 300, notes={1: notes})
@@ -154,6 +151,7 @@ def test_many_channels_with_holes_and_hostile_names(page, show):
     assert page.text_content("h1") == HOSTILE + "x" * 300
     assert page.title().startswith(HOSTILE)
     assert page.locator("#labels .label").all_text_contents() == [HOSTILE, HOSTILE + "?"]
+    assert page.text_content("#why") == HOSTILE
     assert page.locator("img, a").count() == 0
     expect(page.locator("#explanation")).to_contain_text("objects to its novelty")
     lanes = page.locator("#series .annotation-text")

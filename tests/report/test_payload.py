@@ -47,7 +47,9 @@ def test_more_anomalies_than_fit_are_cut_from_the_end(pump):
     many = [
         replace(best, rank=rank, start=rank, peak=rank + 5, end=rank + 20) for rank in range(1, 900)
     ]
-    payload = Payload("pump", pump.timeline, pump.model, pump.scores, many, {}, None)
+    payload = Payload(
+        "pump", pump.timeline, pump.model, pump.scores, many, {}, None, pump.explainer
+    )
     assert sum(map(len, payload.parts(100_000))) <= 100_000
 
 
