@@ -1,6 +1,7 @@
 """Builds the graph of one channel at one window."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,28 +29,11 @@ _MOST_SHAPES = 1_500
 _NOISE_SHARE, _NOISE_ROUNDINGS = 1e-4, 4
 
 
-@dataclass(frozen=True, eq=False)
-class GraphFit:
-    """A graph, and what building it found out about the sample.
-
-    Attributes:
-        trace, means, nearest: The sample's trace, its local means and the node of each window.
-        starts: The windows that shapes are averaged over.
-        share: Of the whole windows, the share that those are.
-        residuals: Of a few windows, one in each column: the shape less its node's.
-        amplitude: The root mean square of a shape.
-        noise_floor: The smallest change of a value that means anything at this window.
-    """
+class GraphFit(NamedTuple):
+    """A graph, and the trace of the sample on it."""
 
     graph: PatternGraph
     trace: Trace
-    means: FloatArray
-    nearest: Ids
-    starts: IntArray
-    share: float
-    residuals: FloatArray
-    amplitude: float
-    noise_floor: float
 
 
 def fit_graph(
@@ -67,9 +51,8 @@ def fit_graph(
     from s2g_graphdb.graph import kernels
 
     whole, means = _whole_windows(sample.signal, window), local_means(sample.signal, window)
-    few = evenly(whole, _MOST_SHAPES)
-    residuals = shapes_at(means, few, window)
-    amplitude = float(np.sqrt(np.square(residuals).sum() / max(residuals.size, 1)))
+    few = shapes_at(means, evenly(whole, _MOST_SHAPES), window)
+    amplitude = float(np.sqrt(np.square(few).sum() / max(few.size, 1)))
     noise_floor = max(_NOISE_SHARE * amplitude, _NOISE_ROUNDINGS * sample.rounding, 1e-12)
 
     most_entries, most_windows = _EMBEDDED[settings.method]
@@ -89,21 +72,19 @@ def fit_graph(
     visits, weights = count_trace(plane, trace)
 
     angle, starts = 2 * np.pi * ray / settings.angles, evenly(whole, MOST_WINDOWS)
-    shapes = np.zeros((plane.size, len(residuals)))
+    shapes = np.zeros((plane.size, len(few)))
     if plane.size:
         nodes, offsets = nearest[starts], shape_layout(window)[0]
-        totals = kernels.node_sums(means, starts, offsets, nodes, shapes, False)
+        totals = kernels.node_sums(means, starts, offsets, nodes, plane.size)
         counts = np.bincount(nodes, minlength=plane.size)
         shapes = _mean_shapes(totals, counts, radius * np.exp(1j * angle))
-        residuals -= shapes.take(nearest[few], axis=0).T
     patterns = Patterns(angle, radius, visits, shapes * sample.scaler.unit)
     transitions = plane.transitions(weights)
     graph = PatternGraph(
         channel, settings.angles, primary, patterns, transitions, sample.scaler, embedding
     )
     vars(graph)["plane"] = plane
-    share = len(starts) / max(len(whole), 1)
-    return GraphFit(graph, trace, means, nearest, starts, share, residuals, amplitude, noise_floor)
+    return GraphFit(graph, trace)
 
 
 def _all_crossings(

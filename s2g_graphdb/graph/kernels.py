@@ -64,22 +64,16 @@ def add_filtered(values: FloatArray, offsets: IntArray, taps: FloatArray, out: F
                 tile[i] += p * a[i]
 
 
-@kernel("f8[:, ::1](f8[::1], i8[::1], i8[::1], i4[::1], f8[:, ::1], b1)")
+@kernel("f8[:, ::1](f8[::1], i8[::1], i8[::1], i4[::1], i8)")
 def node_sums(
-    values: FloatArray,
-    starts: IntArray,
-    offsets: IntArray,
-    nodes: Ids,
-    centres: FloatArray,
-    absolute: bool,
+    values: FloatArray, starts: IntArray, offsets: IntArray, nodes: Ids, size: int
 ) -> FloatArray:
-    """For each node, the sum of `values[start + offsets] - centres[node]` over its windows."""
-    sums = np.zeros(centres.shape)
+    """For each of `size` nodes, the sum of `values[start + offsets]` over its windows."""
+    sums = np.zeros((size, len(offsets)))
     for i in range(len(starts)):
         start, node = np.uint64(starts[i]), np.uint32(nodes[i])
         for k in range(len(offsets)):
-            miss = values[start + np.uint64(offsets[k])] - centres[node, k]
-            sums[node, k] += abs(miss) if absolute else miss
+            sums[node, k] += values[start + np.uint64(offsets[k])]
     return sums
 
 

@@ -15,10 +15,36 @@ _STANDARD_ERRORS = 8
 _MANY_CYCLES, _LEAST_REPEAT = 16, 0.4
 # A peak with this share of the best one's rise is as good, and takes in lags up to this multiple.
 _AS_GOOD, _SAME_PEAK = 0.8, 1.5
+# A period is clear from this autocorrelation on. Below it, slopes over this many points are tried.
+_CLEAR, _SLOPE_SPAN = 0.5, 4
 
 
-def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
-    """The lag at which the series repeats, at least four times, and its autocorrelation there."""
+def estimate_rhythm(signal: FloatArray) -> tuple[int, float] | None:
+    """The period or, where that is not clear, the lag at which the series' activity repeats.
+
+    Sharp beats at an uneven pace hardly correlate with each other, and may do so best at a wave
+    within the beat. Their smoothed slope keeps the pace and loses the rest.
+    """
+    period = estimate_period(signal)
+    if period and period[1] >= _CLEAR:
+        return period
+    span, smoothing = _SLOPE_SPAN, _SLOPE_SPAN**2
+    if len(signal) <= smoothing**2:
+        return period
+    means = np.convolve(np.clip(signal, -2, 2), np.full(span, 1 / span), "valid")
+    slopes = np.abs(means[span:] - means[:-span])
+    activity = np.convolve(slopes, np.full(smoothing, 1 / smoothing), "valid")
+    beat = estimate_period(activity, smoothing // 2)
+    if beat and beat[0] > 2 * smoothing and beat[1] > _AS_GOOD * (period[1] if period else 0):
+        return beat
+    return period
+
+
+def estimate_period(signal: FloatArray, alike: int = 1) -> tuple[int, float] | None:
+    """The lag at which the series repeats, at least four times, and its autocorrelation there.
+
+    `alike` neighbouring points count as one, as they do after smoothing.
+    """
     known = ~np.isnan(signal)
     start = int(known.argmax())
     signal, known = signal[start : start + MOST_POINTS], known[start : start + MOST_POINTS]
@@ -46,7 +72,7 @@ def estimate_period(signal: FloatArray) -> tuple[int, float] | None:
     )
     # How far each peak stands above the deepest dip before it.
     rise = correlation[lags] - np.minimum.accumulate(correlation)[lags]
-    least_rise = max(_LEAST_RISE, _STANDARD_ERRORS / np.sqrt(len(points)))
+    least_rise = max(_LEAST_RISE, _STANDARD_ERRORS / np.sqrt(len(points) / alike))
     real = (rise > least_rise) & (correlation[lags] > _LEAST_HEIGHT)
     # Drift makes a few slow humps of its own, which unlike a period do not outlast differencing.
     real &= (lags < len(points) / _MANY_CYCLES) | (

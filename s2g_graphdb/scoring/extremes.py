@@ -6,7 +6,10 @@ from s2g_graphdb.arrays import FloatArray
 
 
 def nearby(extreme: np.ufunc, values: FloatArray, radius: int) -> FloatArray:
-    """`np.fmin` or `np.fmax` of the values within `radius` of each."""
+    """The extreme of the values within `radius` of each.
+
+    `np.fmin` and `np.fmax` pass over NaN and the ends. `np.minimum` and `np.maximum` do not.
+    """
     gap = np.full(radius, np.nan)
     values, span, width = np.concatenate([gap, values, gap]), 1, 2 * radius + 1
     while span < width:

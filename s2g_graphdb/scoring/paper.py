@@ -13,7 +13,11 @@ from s2g_graphdb.graph.plane import Trace
 from s2g_graphdb.graph.sample import Sample
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.progress import Advance
-from s2g_graphdb.scoring.scorer import Detail
+from s2g_graphdb.scoring.peaks import peak_spans
+from s2g_graphdb.scoring.scorer import Detail, Span
+from s2g_graphdb.scoring.window_choice import WindowChoice
+
+_SHOULDER = 0.6  # of the threshold
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +34,16 @@ class PaperScorer:
     threshold: float
 
     @property
-    def grain(self) -> int:
+    def min_peak_distance(self) -> int:
         return self.graphs[0].window
 
     @property
-    def causes(self) -> list[tuple[int, str]]:
-        return [(self.grain, "rarity")]
+    def shoulder(self) -> float:
+        return _SHOULDER * self.threshold
+
+    @property
+    def kinds(self) -> Sequence[str]:
+        return ("rarity",)
 
     def reach(self, query_length: int) -> tuple[int, int]:
         window = self.graphs[0].window
@@ -47,7 +55,11 @@ class PaperScorer:
 
     def detail(self, values: FloatArray, start: int, end: int, query_length: int) -> Detail:
         strengths = self._strengths(values, start, end, query_length)
-        return Detail(strengths, np.zeros(end - start), np.zeros(strengths.shape, np.int64))
+        kinds = np.zeros(strengths.shape, np.int64)
+        return Detail(strengths, kinds, kinds + self.graphs[0].window)
+
+    def spans(self, scores: FloatArray, gap: int) -> list[Span]:
+        return peak_spans(scores, gap, self.shoulder)
 
     def normality(
         self, column: int, trace: Trace, query_length: int
@@ -123,7 +135,7 @@ def fit_paper(
     values: FloatArray,
     channels: Sequence[str],
     samples: Sequence[Sample],
-    primary: tuple[int, int],
+    choice: WindowChoice,
     settings: Settings,
     advance: Advance,
 ) -> tuple[PaperScorer, None]:
@@ -132,8 +144,8 @@ def fit_paper(
     for column, sample in enumerate(samples):
         # Rarity is all that this method has, so a rare shape anywhere must get its own nodes.
         series = None if len(sample.signal) == len(values) else values[:, column]
-        fitted = fit_graph(sample, channels[column], primary[1], True, settings, series)
-        graph = fitted.graph.as_primary(column == primary[0])
+        fitted = fit_graph(sample, channels[column], choice.window, True, settings, series)
+        graph = fitted.graph.as_primary(column == choice.column)
         if not sample.whole:
             graph = recount_walk(
                 graph, values[:, column], lambda done: advance(done / len(samples))

@@ -2,35 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 
-THRESHOLD = 4.5
-"""Of the default method, in multiples of the series' usual score."""
+
+class Span(NamedTuple):
+    """Where an event lies. `end` is exclusive."""
+
+    start: int
+    end: int
+    peak: int
 
 
 @dataclass(frozen=True, eq=False)
 class Detail:
-    """Why the points of a stretch score as they do. Each array has one column for each point.
+    """Why the points of a stretch score as they do: a row for each channel, a column a point.
 
     Attributes:
-        strengths: For each channel, its score before peaks are sharpened.
-        focus: The score from only such evidence as cannot have spread from elsewhere.
-        causes: For each channel, its strongest evidence, as an index into the scorer's `causes`.
+        scores: Of that channel alone.
+        kinds: Its strongest evidence, as an index into the scorer's `kinds`.
+        windows: That of the graph on which it is most unusual.
     """
 
-    strengths: FloatArray
-    focus: FloatArray
-    causes: IntArray
+    scores: FloatArray
+    kinds: IntArray
+    windows: IntArray
 
     def cut(self, start: int, end: int) -> "Detail":
-        return Detail(
-            self.strengths[:, start:end], self.focus[start:end], self.causes[:, start:end]
-        )
+        return Detail(*(rows[:, start:end] for rows in vars(self).values()))
 
 
 class Scorer(Protocol):
@@ -44,12 +47,16 @@ class Scorer(Protocol):
         """Scores above it are significant."""
 
     @property
-    def grain(self) -> int:
-        """Peaks nearer than this are one."""
+    def shoulder(self) -> float:
+        """An event goes on while the score stays above it."""
 
     @property
-    def causes(self) -> Sequence[tuple[int, str]]:
-        """The window and the name of each kind of evidence."""
+    def min_peak_distance(self) -> int:
+        """Peaks nearer than this may be one event."""
+
+    @property
+    def kinds(self) -> Sequence[str]:
+        """The name of each kind of evidence."""
 
     def reach(self, query_length: int) -> tuple[int, int]:
         """How many points before and after one bear on its score."""
@@ -57,6 +64,9 @@ class Scorer(Protocol):
     def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray: ...
 
     def detail(self, values: FloatArray, start: int, end: int, query_length: int) -> Detail: ...
+
+    def spans(self, scores: FloatArray, gap: int) -> list[Span]:
+        """The events, in order, in a stretch of high scores whose lulls are shorter than `gap`."""
 
     def with_graphs(self, graphs: Sequence[PatternGraph]) -> "Scorer":
         """The same scales on these graphs, which differ in weights and visits only."""

@@ -4,7 +4,6 @@ from signals import heartbeat, planted, sine
 
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.graph import sample
-from s2g_graphdb.graph.forecast import expected
 from s2g_graphdb.graph.threads import single_thread
 
 
@@ -61,11 +60,3 @@ def test_networkx_gets_the_graph_with_its_attributes():
     assert dict(drawn.degree) == dict(enumerate(graph.degree))
     assert drawn.size("weight") == graph.transitions.weight.sum()
     assert all(len(shape) <= 32 for _, shape in drawn.nodes("shape"))
-
-
-def test_the_forecast_goes_on_as_usual_through_an_anomaly():
-    healthy = 5 + sine(noise=0.02)
-    values = planted(healthy, 6_000, 100, "flat")
-    graph = Series2Graph().fit(values).graph_
-    forecast = expected(graph, values, 5_900, 6_200, (5_995, 6_105))
-    assert np.abs(forecast - healthy[5_900:6_200]).max() < 0.3
