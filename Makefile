@@ -30,10 +30,10 @@ docs: install
 run_benchmarks = failed=0; for name in $(1); do $(BIN)/python -m benchmarks.$$name || failed=1; done; exit $$failed
 
 bench: $(VENV)/.bench
-	@$(call run_benchmarks,accuracy speed reading recognition commands)
+	@$(call run_benchmarks,accuracy rows speed reading recognition commands)
 
 bench-long: install
-	@$(call run_benchmarks,fleet long_series)
+	@$(call run_benchmarks,fleet long_series parts)
 
 browser: $(VENV)/.test
 	@sh scripts/install-browser.sh $(BIN)

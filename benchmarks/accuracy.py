@@ -1,19 +1,18 @@
 """Accuracy on the public sets, by the judge that lies beside them, and of the threshold."""
 
-import runpy
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from benchmarks.judges import halves, judge
 from benchmarks.scratch import SHARED
 from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
 
-TARGETS = {"ucr": 0.72, "mixed": 0.57, "paper": 0.93, "srw": 0.98}
+TARGETS = {"ucr": 0.79, "mixed": 0.62, "paper": 0.93, "srw": 0.98}
 PAPER_TARGETS = {"paper": 0.93, "srw": 0.85}
 
 Cases = Callable[[str, Path], Iterator[tuple[str, FloatArray, Any]]]
@@ -21,20 +20,18 @@ Cases = Callable[[str, Path], Iterator[tuple[str, FloatArray, Any]]]
 
 def main() -> None:
     rows = [len(Series2Graph().fit(values).anomalies()) for values in _clean_series()]
-    report("rows a clean series", float(np.mean(rows)), "at most 1", f"{len(rows)} series")
-    if not (SHARED / "judge.py").exists():
-        sys.exit(f"The judge and its data are not in {SHARED}, so accuracy cannot be measured.")
-    judge = runpy.run_path(str(SHARED / "judge.py"))
+    report("rows a clean series", float(np.mean(rows)), "exactly 0", f"{len(rows)} series")
+    cases, runs = judge("judge").cases, judge("judge").runs
     for name, target in TARGETS.items():
-        _measure(judge["cases"], name, "multiscale", {}, target)
+        _measure(cases, name, "multiscale", {}, target)
     for name, target in PAPER_TARGETS.items():
         settings = {"method": "paper", "window": 50, "query_length": 75}
-        _measure(judge["cases"], name, "paper", settings, target)
+        _measure(cases, name, "paper", settings, target)
 
     passed = []
-    for _, values, measure in judge["cases"]("srw", SHARED / "data"):
+    for _, values, measure in cases("srw", SHARED / "data"):
         listed = Series2Graph().fit(values).anomalies()
-        for start, end in zip(*judge["runs"](measure.args[0]), strict=True):
+        for start, end in zip(*runs(measure.args[0]), strict=True):
             passed.append(any(row.start < end and row.end > start for row in listed))
     report("srw anomalies that pass the threshold", float(np.mean(passed)), "at least 0.9")
 
@@ -47,7 +44,7 @@ def _measure(cases: Cases, name: str, method: str, settings: dict[str, Any], tar
         detector = Series2Graph().set_params(**settings | known)
         results[series] = measure(detector.fit(values).decision_scores_)
     each = ", ".join(f"{series} {result:.3f}" for series, result in results.items())
-    detail = each if name == "paper" else f"{len(results)} series"
+    detail = each if name == "paper" else halves([*results.values()])
     report(f"{method} on {name}", float(np.mean([*results.values()])), f"at least {target}", detail)
 
 
