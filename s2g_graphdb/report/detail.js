@@ -1,8 +1,9 @@
 // One anomaly: why it is one, the closest normal stretch, and what it resembles.
 
 const OBJECTIONS = {
-  rarity: "rarely sees this order of patterns",
+  rarity: "rarely sees these shapes",
   shape: "has no pattern of this shape",
+  noise: "expects less variation than this",
   quiet: "expects more variation than this",
   level: "expects these patterns at another level",
   spike: "has no such jump",

@@ -27,7 +27,7 @@ NODES = (
         {
             "string": "name method windowReason settings digest",
             "bigint": "length points window patterns transitions anomalies appends step pause "
-            "cluster",
+            "cluster format justUnder",
             "number": "threshold",
             "boolean": "timed zoned",
             "DateTime": "startTime endTime writeTime",
@@ -60,11 +60,12 @@ NODES = (
         RARE,
         "rank",
         {
-            "string": "evidence channel",
-            "bigint": "rank start end peak window startPoint endPoint peakPoint",
+            "string": "evidence channel why",
+            "bigint": "rank start end peak window startPoint endPoint peakPoint"
+            " normalStart normalEnd",
             "number": "score",
             "boolean": "significant",
-            "DateTime": "startTime endTime peakTime",
+            "DateTime": "startTime endTime peakTime normalStartTime normalEndTime",
             "array": "channels shape signature",
         },
     ),
