@@ -38,8 +38,8 @@ class Series2Graph(BaseEstimator):
         angles: The number of rays on which nodes lie.
         bandwidth: Of the density that places nodes on a ray, in standard deviations of that ray's
             crossings. By default, Scott's rule.
-        threshold: Scores above it are significant; higher is stricter. By default, it is chosen for
-            the series. Scores do not depend on it.
+        threshold: Scores above it are significant; higher is stricter. By default it is 4.5, or
+            for "paper" 0.5 to 0.9. Scores do not depend on it.
 
     Attributes:
         decision_scores_: One finite score for each row of the fitted values.

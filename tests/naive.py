@@ -88,7 +88,8 @@ def around(row, radius, how, fewest=1):
     return getattr(rolling, how)().to_numpy()
 
 
-def held(row, reach):
+def held(row, window):
+    reach = min(window // 2, 32)
     return pd.Series(row).ffill(limit=reach).bfill(limit=reach).to_numpy()
 
 
@@ -165,6 +166,7 @@ def walk_rarity(nearest, occupancy, steps, weights, window):
 
 
 def peaks(row, cycle):
+    row = row[np.isnan(row).argmin() :]
     return np.sort(pd.Series(row).groupby(np.arange(len(row)) // cycle).max().dropna())
 
 
@@ -173,9 +175,9 @@ def evidence(signal, period, examples, walk):
     sample, floor = signal[~np.isnan(signal)], 0.009
     span = min(max(period, 64), len(sample) // 16)
 
-    cycles = pd.Series(signal).groupby(np.arange(len(signal)) // period)
-    ranges = cycles.max() - cycles.min()
-    idle = (ranges < 0.05 * ranges.quantile(0.75)).to_numpy().repeat(period)[: len(signal)]
+    cycles = (np.arange(len(signal)) - np.isnan(signal).argmin()) // period
+    ranges = pd.Series(signal).groupby(cycles).agg(lambda own: own.max() - own.min())
+    idle = (ranges < 0.05 * ranges.quantile(0.75)).loc[cycles].to_numpy()
 
     def usual(row, window=0):
         own = peaks(
@@ -200,14 +202,14 @@ def evidence(signal, period, examples, walk):
         novel, rare, size, cell, likes, usual_size = example_distances(*seen, window, *kept)
         distance = 0.4 * novel + 0.6 * rare
         covering = (window - 1) // 2 - 1 + stand_in(window) + paced * (window // 16)
-        smooth = around(held(distance, window // 2), window // 4, "mean")
+        smooth = around(held(distance, window), window // 4, "mean")
         unit = usual(smooth, window)[0] + floor
         distances.append(excess(smooth, 0, unit))
         focuses.append(excess(around(distance, covering, "min", 2 * covering + 1), 0, unit))
-        novelties.append(in_spreads(around(held(novel, window // 2), window // 4, "mean"), window))
+        novelties.append(in_spreads(around(held(novel, window), window // 4, "mean"), window))
         radius = max(int(0.75 * span), window // 4)
         form = around(novel / (size + (usual_size + floor) / 2), radius, "mean", radius // 2 + 1)
-        forms.append(in_spreads(held(form, window // 2), window))
+        forms.append(in_spreads(held(form, window), window))
         if window in (16, 64) and not paced:
             theirs = roughness(sample, window)[likes + window // 2]
             least = 0.05 * theirs.mean() + 1e-5
@@ -226,10 +228,11 @@ def evidence(signal, period, examples, walk):
         typical, spread = usual(row)
         kinds[kind] = weight * excess(row, typical, min(spread, 0.45) + 0.025, 30)
 
-    means = held(pd.Series(signal).rolling(period).mean().shift(-((period - 1) // 2)), period // 2)
+    means = held(pd.Series(signal).rolling(period).mean().shift(-((period - 1) // 2)), period)
     away = np.abs(means - np.nanmedian(means))
-    tolerance = 2 * np.nanquantile(away, 0.75) + 0.25
-    lasting = around(around(away, 2 * period, "min"), 2 * period - period // 2, "max")
+    tolerance = 1.5 * np.nanquantile(away, 0.83) + 0.25
+    radius = max(period, 2 * min(period, 256))
+    lasting = around(around(away, radius, "min"), radius - period // 2, "max")
     kinds["level"] = 2 * excess(lasting, tolerance, tolerance)
 
     opened = around(around(signal, 2, "min") + 0 * signal, 2, "max")
@@ -239,7 +242,7 @@ def evidence(signal, period, examples, walk):
     typical = usual(spike)[0] + 2.5 * floor
     kinds["spike"] = 0.25 * excess(spike, typical, typical)
 
-    own = pd.Series(held(around(signal, 1, "mean", 3), 1))
+    own = pd.Series(held(around(signal, 1, "mean", 3), 3))
     low, high = np.sort([own.shift(period), own.shift(-period)], axis=0)
     beyond = np.abs(own.to_numpy() - np.clip(own.to_numpy(), low, high))
     typical, spread = usual(beyond)
@@ -260,40 +263,38 @@ def families(kinds, cuts):
 
 def cuts(kinds, signal, cycle):
     falling = peaks(kinds["rarity"] + 0 * signal, cycle)[::-1]
-    rarity = points = 0.9 * np.sqrt(np.log(max(len(falling), 100)) / np.log(100))
+    rarity = points = 0.87 * np.sqrt(np.log(max(len(falling), 100)) / np.log(100))
     for beyond_chance, peak in enumerate(falling[4:], 1):
         cut = max(0.23 * np.log(len(falling) / beyond_chance), 0.25)
         rarity = min(rarity, cut) if peak >= cut else rarity
 
     def strength(shares, order):
-        notable = [min(peak, 9) for peak in peaks(shares, cycle) if peak > 0.6]
+        notable = [min(peak, 9) for peak in peaks(shares, cycle) if peak > 0.5]
         return np.mean(np.power(notable, order)) ** (1 / order) if notable else 0
 
-    rare, novel = families(kinds, (rarity, points, 0.9))
-    rare, novel = strength(rare + 0 * signal, 1), strength(novel, 8)
+    rare, novel = families(kinds, (rarity, points, 0.87))
+    rare, novel = strength(rare + 0 * signal, 1), strength(novel + 0 * signal, 8)
     rarity *= min(max(rare, 1) ** 0.25 * max(novel, 1) ** 0.5, 3)
-    return rarity, max(points, rarity), 0.9 * np.clip(0.9 * novel, 1, 3)
+    return rarity, max(points, rarity), 0.87 * np.clip(0.9 * novel, 1, 3)
 
 
 def scores(kinds, cuts, span, smear):
-    """Away from the ends of the signal."""
-
     def tamed(share, slope):
         return np.where(share > 1, 1 + slope * np.log(np.maximum(share, 1)), share)
 
     rare, novel = families(kinds, cuts)
-    strength = np.hypot(tamed(rare, 0.1), tamed(novel, 2))
+    strength = np.hypot(tamed(rare, 0.08), tamed(novel, 2))
     spike, quiet = kinds["spike"] / cuts[1], around(kinds["quiet"], span // 4, "min") / cuts[2]
     own = np.max(
         [kinds["focus"] / cuts[0], kinds["level"], spike, kinds["timing"] / cuts[1], quiet], axis=0
     )
     focus = 1 + (own + spike) * cuts[0] + np.minimum(kinds["focus"], 0) + 0.25 * strength
     top, below_usual = around(focus, smear, "max"), np.minimum(kinds["rarity"], 0)
-    for point in np.flatnonzero(strength > 0.55):
+    for point in np.flatnonzero(strength > 0.71):
         both = np.hypot(rare[point], novel[point])
-        kept = 0.55 * (both / 0.55) ** ((focus[point] / top[point]) ** 1.2) / both
-        pressed = np.hypot(tamed(kept * rare[point], 0.1), tamed(kept * novel[point], 2))
-        flank = 0.55 + 0.02 * np.log(strength[point] / 0.55)
-        strength[point] = max(pressed, flank, tamed(own[point], 0.1) - below_usual[point])
+        kept = 0.71 * (both / 0.71) ** ((focus[point] / top[point]) ** 1.5) / both
+        pressed = np.hypot(tamed(kept * rare[point], 0.08), tamed(kept * novel[point], 2))
+        flank = 0.71 + 0.02 * np.log(strength[point] / 0.71)
+        strength[point] = max(pressed, flank, tamed(own[point], 0.08) - below_usual[point])
     strength += below_usual
     return 1 + np.where(strength > 0, 3.5 * strength, np.maximum(strength, -1))

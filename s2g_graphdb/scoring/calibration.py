@@ -7,7 +7,7 @@ import numpy as np
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.graph.fitting import fit_graph, recount_walk
 from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.graph.sample import Sample
+from s2g_graphdb.graph.sample import MOST_POINTS, Sample
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.progress import Advance
@@ -20,7 +20,7 @@ from s2g_graphdb.scoring.window_choice import WindowChoice
 NOISE_FLOOR = 0.009
 """The least change that matters, in units of half the usual range."""
 
-FLICKER = 0.6
+FLICKER = 0.9
 """Counts and coarse sensors flicker by one step. This share of that flicker is noise too."""
 
 FLAT_SHARE, FLAT_FLOOR = 0.01, 1e-4
@@ -39,7 +39,8 @@ def fit_multiscale(
     size = int(np.count_nonzero(~np.isnan(samples[choice.column].signal)))
     reach = Reach(choice.window, choice.window if choice.periodic else 0, size)
     query_length = int(settings.query_length or 0)
-    complete = len(samples[0].signal) == len(values)
+    # Up to here, one pass over all of the series costs no more than one over its sample as well.
+    complete = len(values) <= 2 * MOST_POINTS
     scorers, scores = [], np.zeros(len(values) * complete)
     for column, sample in enumerate(samples):
         own, primary = values[:, column], column == choice.column
@@ -51,7 +52,7 @@ def fit_multiscale(
             sample.bridged.astype(np.uint8),
             *noise_floors(sample, reach),
         )
-        # With the margins that scoring reads, a complete sample gives the scores to the last bit.
+        # With the margins that scoring reads, the whole series gets its scores to the last bit.
         margin, signal, bridged = reach.margin(query_length), sample.signal, sample.bridged
         if complete:
             signal, bridged = sample.scaler.read(own, -margin, len(own) + margin)

@@ -11,19 +11,18 @@ from s2g_graphdb.scoring.evidence import KINDS, Evidence, weigh
 from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.idling import Idling
 from s2g_graphdb.scoring.measures import Measurer, Measures
-from s2g_graphdb.scoring.reach import Reach
 from s2g_graphdb.scoring.scales import Scales
 
 THRESHOLD = 4.5
 """The score at which evidence reaches its cut. A typical cycle peaks at 1."""
 
-RARE_SLOPE, NOVEL_SLOPE = 0.1, 2.0
+RARE_SLOPE, NOVEL_SLOPE = 0.08, 2.0
 """Past its cut, evidence grows by this times its logarithm, so what is new ranks first."""
 
-FLANK, FLANK_SLOPE = 0.55, 0.02
+FLANK, FLANK_SLOPE = 0.71, 0.02
 """Evidence that has only spread from an event nearby is pressed to about this share of a cut."""
 
-SHARPNESS = 1.2
+SHARPNESS = 1.5
 """How soon it is pressed, as the focus falls from that of the event."""
 
 BLURRED_SHARE = 0.25
@@ -53,8 +52,7 @@ class ChannelScorer:
             strongest = np.maximum(evidence.rarity, evidence.novel)
             scorer = replace(scorer, idling=idling.fitted(signal, strongest))
             evidence = scorer._damped(evidence, signal)
-        known = evidence._replace(rarity=evidence.rarity + 0 * signal)
-        return replace(scorer, cuts=Cuts.of(known, reach)), evidence
+        return replace(scorer, cuts=Cuts.of(evidence, signal, reach)), evidence
 
     def score(self, signal: FloatArray, bridged: IntArray, query_length: int) -> FloatArray:
         evidence = self._weighed(self.measurer.measure(signal, bridged), signal)
@@ -96,7 +94,7 @@ class ChannelScorer:
         focus += BLURRED_SHARE * strength
         high = np.flatnonzero(strength > FLANK)
         if len(high):
-            share = focus[high] / _top_nearby(focus, signal, reach, query_length)[high]
+            share = focus[high] / nearby(np.fmax, focus, reach.smear + query_length // 2)[high]
             rare, novel = rare[high], novel[high]
             kept = (np.hypot(rare, novel) / FLANK) ** (share**SHARPNESS - 1)
             flank = FLANK + FLANK_SLOPE * np.log(strength[high] / FLANK)
@@ -115,14 +113,6 @@ class ChannelScorer:
             return evidence
         factors = self.idling.factors(signal)
         return Evidence(*(np.minimum(row, row * factors) for row in evidence))
-
-
-def _top_nearby(focus: FloatArray, signal: FloatArray, reach: Reach, length: int) -> FloatArray:
-    """The highest focus among the points whose evidence may have spread to each."""
-    top = nearby(np.fmax, focus, reach.smear + length // 2)
-    # Beside an end or a hole, the nearest whole window lies off centre, and so smears farther.
-    beside = np.isnan(nearby(np.minimum, signal, reach.longest // 2))
-    return np.where(beside, nearby(np.fmax, top, reach.longest // 2), top)
 
 
 def _strength(rare: FloatArray, novel: FloatArray) -> FloatArray:

@@ -14,14 +14,14 @@ from s2g_graphdb.scoring.evidence import Evidence
 from s2g_graphdb.scoring.reach import Reach
 from s2g_graphdb.scoring.scales import cycle_peaks
 
-CUT = 0.9
+CUT = 0.87
 CYCLES = 100
 """Past this many cycles, the cut for rare evidence grows as the extremes of noise do."""
 
 TAIL, CHANCE, LOWEST_CUT = 0.23, 4, 0.25
 """Normal cycles get e times fewer for each TAIL of rarity. CHANCE more of them prove nothing."""
 
-NOTABLE = 0.6
+NOTABLE = 0.5
 """Cycles that reach this share of a cut are the events by which the cuts rise."""
 
 RARE_POWER, NOVEL_POWER = 0.25, 0.5
@@ -43,15 +43,16 @@ class Cuts(NamedTuple):
     novel: float
 
     @classmethod
-    def of(cls, evidence: Evidence, reach: Reach) -> "Cuts":
-        """From the evidence on the sample, whose rarity is NaN in its holes."""
-        peaks = cycle_peaks(evidence.rarity, reach.cycle())[::-1]
+    def of(cls, evidence: Evidence, signal: FloatArray, reach: Reach) -> "Cuts":
+        """From the evidence on the sample's signal."""
+        holes = 0 * signal
+        peaks = cycle_peaks(evidence.rarity + holes, reach.cycle())[::-1]
         points = CUT * np.sqrt(np.log(max(len(peaks), CYCLES)) / np.log(CYCLES))
         # Without cycles there is nothing to be odd among, and a long tail is natural.
         rarity = min(_crowded_cut(peaks), points) if reach.period else points
 
         def strength(shares: FloatArray, order: int) -> float:
-            peaks = np.minimum(cycle_peaks(shares, reach.cycle()), MOST_RISE**2)
+            peaks = np.minimum(cycle_peaks(shares + holes, reach.cycle()), MOST_RISE**2)
             peaks = peaks[peaks > NOTABLE]
             return float(np.mean(peaks**order) ** (1 / order)) if len(peaks) else 0.0
 

@@ -30,19 +30,21 @@ _ROUNDS = 3  # of k-means; cells need only be compact, not the best
 
 
 class Distances(NamedTuple):
-    """For the window that is centred on each point; NaN where there is none.
+    """Of the windows that stand in for those of a signal; NaN for one with a hole.
 
     Attributes:
         novel: How far it is from the nearest window elsewhere. Only what is new is far.
         rare: How far it is from the nearest in a `CROWD`. What recurs, but seldom, is far too.
         sizes: The root mean square of its outline.
         cells: Whose examples it met.
+        sources: For each window of the signal, which of these stands in for it.
     """
 
     novel: FloatArray
     rare: FloatArray
     sizes: FloatArray
     cells: Ids
+    sources: IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ class Examples:
     Attributes:
         starts: Of the examples of each cell, in the sample.
         likes: For each of those, the start of a window like it from twice as far as `ELSEWHERE`.
+            Unless that was asked for, it is its own.
         usual_size: The median size of an outline.
         centres, panels: As `kernels.nearest_examples` takes them.
     """
@@ -68,7 +71,9 @@ class Examples:
     panels: Singles
 
     @classmethod
-    def of(cls, sample: FloatArray, bridged: IntArray, window: int) -> "Examples | None":
+    def of(
+        cls, sample: FloatArray, bridged: IntArray, window: int, with_likes: bool = False
+    ) -> "Examples | None":
         """The same sample always gives the same examples. None if no window fits between holes."""
         from s2g_graphdb.scoring import kernels, lanes
 
@@ -84,46 +89,41 @@ class Examples:
         outlines = kernels.outlines(means, offsets, starts)
         centres, members = _cells(outlines, starts)
 
-        def squares(among: IntArray | slice, chosen: IntArray | slice, apart: int) -> Singles:
-            few, many = (np.ascontiguousarray(outlines[:, which]) for which in (among, chosen))
-            return kernels.squared_distances(few, starts[among], many, starts[chosen], apart)
-
-        apart, everyone = max(window // 2, int(ELSEWHERE * len(sample))), slice(None)
+        apart = max(window // 2, int(ELSEWHERE * len(sample)))
         size = min(CROWD, -(-len(starts) // 2))
-        crowds = [slice(at * size, (at + 1) * size) for at in range(CROWDS)][: len(starts) // size]
-        nearest = np.array([squares(crowd, everyone, apart).min(axis=0) for crowd in crowds])
+        crowds = np.arange(min(CROWDS, len(starts) // size) * size).reshape(-1, 1, size)
+        nearest = np.array([_nearest(outlines, starts, crowd, apart)[0] for crowd in crowds])
         # With none elsewhere, an example is measured from a straight line.
-        nearest = np.where(nearest < np.inf, np.maximum(nearest, 0), outlines[-1])
+        nearest = np.where(nearest < np.inf, nearest, outlines[-1])
         rare = np.square(np.sqrt(nearest).mean(axis=0))[members]
-        novel = np.clip([squares(own, own, apart).min(axis=0) for own in members], 0, rare)
+        novel = _nearest(outlines, starts, members, apart, among_themselves=True)[0]
+        likes = (
+            starts[_nearest(outlines, starts, crowds[0], 2 * apart)[1]] if with_likes else starts
+        )
         return cls(
             window,
             starts[members],
-            starts[kernels.least_rows(squares(crowds[0], everyone, 2 * apart))[members]],
+            likes[members],
             float(np.sqrt(np.median(outlines[-1]))),
             _panels(centres[:, None]),
-            _panels(outlines[:, members], novel, rare),
+            _panels(outlines[:, members], np.minimum(novel.reshape(rare.shape), rare), rare),
         )
 
     def distances(self, signal: FloatArray, bridged: IntArray) -> Distances:
         from s2g_graphdb.scoring import kernels, lanes
 
         means, offsets = _local_means(signal, bridged, self.window)
-        count, middle = max(len(means) - offsets[-1], 0), self.window // 2
-        starts, repeats = np.arange(count), None
-        if radius := stand_in_radius(self.window):
-            chosen = kernels.stand_ins(signal, radius)[:count].clip(max=count - 1)
-            firsts = np.flatnonzero(np.diff(chosen, prepend=-1))
-            starts, repeats = chosen[firsts], np.diff(firsts, append=count)
-        found, own_cells = np.empty((3, len(starts))), np.empty(len(starts), np.int32)
+        count, radius = max(len(means) - offsets[-1], 0), stand_in_radius(self.window)
+        starts, sources = (
+            kernels.stand_ins(signal, count, radius) if radius else [np.arange(count)] * 2
+        )
+        found, cells = np.empty((3, len(starts))), np.empty(len(starts), np.int32)
         each = self.starts.shape[1] // lanes.WIDTH
         kernels.nearest_examples(
-            means, offsets, starts, self.centres, self.panels, each, found, own_cells
+            means, offsets, starts, self.centres, self.panels, each, found, cells
         )
-        (novel, rare, sizes), cells = np.full((3, len(signal)), np.nan), np.zeros(len(signal), "i4")
-        for row, own in zip((novel, rare, sizes, cells), (*found, own_cells), strict=True):
-            row[middle : middle + count] = own if repeats is None else own.repeat(repeats)
-        return Distances(novel, rare, sizes, cells)
+        novel, rare, sizes = found
+        return Distances(novel, rare, sizes, cells, sources)
 
 
 def stand_in_radius(window: int) -> int:
@@ -156,19 +156,39 @@ def _shuffled(count: int) -> IntArray:
     return np.random.RandomState(0).permutation(count)
 
 
+def _nearest(
+    outlines: Singles,
+    starts: IntArray,
+    groups: IntArray,
+    apart: int,
+    among_themselves: bool = False,
+) -> tuple[Singles, IntArray]:
+    """As `kernels.nearest_elsewhere`: all outlines in the one group, or each group in itself."""
+    from s2g_graphdb.scoring import kernels, lanes
+
+    panels, size = _panels(outlines[:, groups], starts[groups]), groups.shape[1]
+    own = np.zeros(len(starts), np.int64)
+    if among_themselves:
+        own = np.arange(len(groups)).repeat(size)
+        outlines, starts = outlines.take(groups.ravel(), axis=1), starts[groups.ravel()]
+    return kernels.nearest_elsewhere(outlines, starts, own, panels, -(-size // lanes.WIDTH), apart)
+
+
 def _cells(outlines: Singles, starts: IntArray) -> tuple[Singles, IntArray]:
     """The centres, and the examples of each cell. The outlines must be in random order."""
-    from s2g_graphdb.scoring.kernels import least_rows, squared_distances
+    from s2g_graphdb.scoring import kernels
 
-    centres = outlines[:, : -(-len(starts) // EXAMPLES_A_CELL)].copy()
+    centres, same = outlines[:, : -(-len(starts) // EXAMPLES_A_CELL)], np.zeros_like(starts)
     for _ in range(_ROUNDS):
-        cells = least_rows(squared_distances(centres, starts, outlines, starts, 0))
+        panel = _panels(centres[:, None], np.zeros((1, centres.shape[1])))
+        cells = kernels.nearest_elsewhere(outlines, starts, same, panel, 1, 0)[1]
         sizes = np.bincount(cells)
-        totals = np.array([np.bincount(cells, row) for row in outlines])
+        slots = cells + len(sizes) * np.arange(len(outlines))[:, None]
+        totals = np.bincount(slots.ravel(), outlines.ravel()).reshape(len(outlines), -1)
         centres = np.ascontiguousarray(totals[:, sizes > 0] / sizes[sizes > 0], np.float32)
         centres[-1] = np.square(centres[:-1]).sum(axis=0)
     # A full cell keeps the first of its own, and any other adds those that only just missed it.
-    missed = squared_distances(centres, starts, outlines, starts, 0)
+    missed = kernels.squared_distances(centres, outlines)
     missed -= missed.min(axis=0)
     order = np.where(missed == 0, np.arange(-len(starts), 0, dtype=np.float32), missed)
     kept = min(EXAMPLES_A_CELL, len(starts))
@@ -176,11 +196,11 @@ def _cells(outlines: Singles, starts: IntArray) -> tuple[Singles, IntArray]:
     return centres, members[:, np.arange(EXAMPLES_A_CELL) % kept]
 
 
-def _panels(outlines: Singles, *radii: Singles) -> Singles:
-    """Outlines of shape (values, cells, examples), laid out for the search."""
+def _panels(outlines: Singles, *more: np.ndarray) -> Singles:
+    """Outlines of shape (values, groups, examples), and more rows, laid out for a search."""
     from s2g_graphdb.scoring.lanes import WIDTH
 
-    rows = np.array([*(-2 * outlines[:-1]), outlines[-1], *radii], np.float32)
+    rows = np.array([*(-2 * outlines[:-1]), outlines[-1], *more], np.float32)
     spare = np.zeros((*rows.shape[:2], -rows.shape[2] % WIDTH), np.float32)
     spare[len(outlines) - 1] = np.inf  # so that an empty lane is never the nearest
     rows = np.concatenate([rows, spare], axis=2)

@@ -6,6 +6,7 @@ import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray
 from s2g_graphdb.scoring.extremes import nearby
+from s2g_graphdb.scoring.scales import cycle_starts
 from s2g_graphdb.series.holes import runs
 
 IDLE_SHARE = 0.05
@@ -34,11 +35,11 @@ class Idling:
     @classmethod
     def of(cls, signal: FloatArray, cycle: int, smear: int) -> tuple["Idling", BoolArray]:
         """With no damping yet, and the points that are known and active."""
-        starts = np.arange(0, len(signal), cycle)
+        starts = cycle_starts(signal, cycle)
         ranges = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
         known = ranges[~np.isnan(ranges)]
         limit = IDLE_SHARE * float(np.quantile(known, 0.75)) if len(known) else 0.0
-        active = np.repeat(ranges >= limit, cycle)[: len(signal)]
+        active = np.r_[np.zeros(starts[0], bool), (ranges >= limit).repeat(cycle)][: len(signal)]
         return cls(cycle, limit, smear), active & ~np.isnan(signal)
 
     @property

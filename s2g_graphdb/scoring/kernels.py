@@ -22,8 +22,9 @@ ROWS = VALUES + 3
 _TILE = 272  # windows at a time; not a power of 2, or their rows would share cache sets
 _WIDTH = lanes.WIDTH
 _PANEL = ROWS * _WIDTH
-_TICKS = 2.0**24
-_LARGEST = 2.0**16
+_BARRED = 1e30  # farther than any two outlines are
+_ROUNDER = 1.5 * 2.0**30  # adding it and taking it away rounds to a tick of 2**-22
+_LARGEST = 2.0**15  # so that a sum of 65,536 such values is still exact
 
 
 @kernel("f4[:, ::1](f8[::1], i8[::1], i8[::1])")
@@ -50,58 +51,65 @@ def outlines(means: FloatArray, offsets: IntArray, starts: IntArray) -> Singles:
     return out
 
 
-@kernel("f4[:, ::1](f4[:, ::1], i8[::1], f4[:, ::1], i8[::1], i8)")
-def squared_distances(
-    few: Singles, few_starts: IntArray, many: Singles, many_starts: IntArray, apart: int
-) -> Singles:
-    """From each of a few `outlines` to each of many; infinite unless they start `apart`."""
+@kernel("f4[:, ::1](f4[:, ::1], f4[:, ::1])")
+def squared_distances(few: Singles, many: Singles) -> Singles:
+    """From each of a few `outlines` to each of many."""
     out = np.empty((few.shape[1], many.shape[1]), np.float32)
-    for start in range(0, many.shape[1], _TILE):
-        starts, lengths = many_starts[start : start + _TILE], many[VALUES][start:]
-        for j in range(len(out)):
-            row, early, late = (
-                out[j][start : start + _TILE],
-                few_starts[j] - apart,
-                few_starts[j] + apart,
-            )
-            length = few[VALUES, j]
+    for j in range(len(out)):
+        row, lengths, length = out[j], many[VALUES], few[VALUES, j]
+        for i in range(len(row)):
+            row[i] = lengths[i] + length
+        for k in range(VALUES):
+            values, factor = many[k], few[k, j] + few[k, j]
             for i in range(len(row)):
-                near = (starts[i] > early) & (starts[i] < late)
-                row[i] = lengths[i] + (np.float32(np.inf) if near else length)
-            for k in range(0, VALUES, 4):
-                a, b, c, d = (
-                    many[k][start:],
-                    many[k + 1][start:],
-                    many[k + 2][start:],
-                    many[k + 3][start:],
-                )
-                p, q, r, s = few[k, j], few[k + 1, j], few[k + 2, j], few[k + 3, j]
-                for i in range(len(row)):
-                    row[i] -= np.float32(2) * (p * a[i] + q * b[i] + r * c[i] + s * d[i])
+                row[i] -= factor * values[i]
     return out
 
 
-@kernel("i4[::1](f4[:, ::1])")
-def least_rows(table: Singles) -> Ids:
-    """`table.argmin(axis=0)`, for which NumPy would first turn the table round."""
-    rows, least = np.zeros(table.shape[1], np.int32), table[0].copy()
-    for j in range(len(table)):
-        row = table[j]
-        for i in range(len(row)):
-            rows[i] = j if row[i] < least[i] else rows[i]
-            least[i] = min(least[i], row[i])
-    return rows
+@kernel("Tuple((f4[::1], i8[::1]))(f4[:, ::1], i8[::1], i8[::1], f4[::1], i8, i8)")
+def nearest_elsewhere(
+    own: Singles, starts: IntArray, groups: IntArray, panels: Singles, each: int, apart: int
+) -> tuple[Singles, IntArray]:
+    """For each of the `outlines`, the nearest in its group that starts `apart` from it or more.
+
+    A group has `each` panels, whose last row holds their starts. Returns the squared distance,
+    which is infinite if there is none, and the place in the group.
+    """
+    squares, places = np.full(len(starts), np.inf, np.float32), np.zeros(len(starts), np.int64)
+    size, zero = (VALUES + 2) * _WIDTH, lanes.filled(0)
+    for i in range(len(starts)):
+        for panel in range(each):
+            at = (groups[i] * each + panel) * size
+            total = lanes.load(panels, at + VALUES * _WIDTH)
+            for k in range(VALUES):
+                total = lanes.add_scaled(total, lanes.load(panels, at + k * _WIDTH), own[k, i])
+            theirs = lanes.load(panels, at + size - _WIDTH)
+            # Above 0 only for one that starts too near, on either side.
+            late = lanes.add_scaled(lanes.filled(starts[i] + apart), theirs, -1)
+            early = lanes.add(lanes.filled(apart - starts[i]), theirs)
+            total = lanes.add_scaled(
+                total, lanes.maximum(lanes.minimum(late, early), zero), _BARRED
+            )
+            least = lanes.least(total) + own[VALUES, i]
+            if least < min(squares[i], _BARRED / 2):
+                squares[i], places[i] = max(least, 0), panel * _WIDTH + lanes.place_of_least(total)
+    return squares, places
 
 
-@kernel("i8[::1](f8[::1], i8)")
-def stand_ins(signal: FloatArray, radius: int) -> IntArray:
-    """For each point, the first within `radius` at which the signal bends most."""
+@kernel("UniTuple(i8[::1], 2)(f8[::1], i8, i8)")
+def stand_ins(signal: FloatArray, count: int, radius: int) -> tuple[IntArray, IntArray]:
+    """The starts that stand in for `count` windows, and for each window which of them does.
+
+    That is the first within `radius` of its own at which the signal bends most.
+    """
     bends = np.zeros(len(signal))
     for i in range(len(signal) - 2):
         bend = abs(signal[i] - 2 * signal[i + 1] + signal[i + 2])
         bends[i] = bend if bend == bend else 0.0
-    out, best = np.empty(len(signal), np.int64), -radius - 1
-    for i in range(len(signal)):
+    starts, sources = np.empty(count, np.int64), np.empty(count, np.int64)
+    best, found = -radius - 1, 0
+    for i in range(count):
+        earlier = best
         first, last = max(i - radius, 0), min(i + radius, len(signal) - 1)
         if best < first:
             best, height = first, bends[np.uint64(first)]
@@ -110,8 +118,10 @@ def stand_ins(signal: FloatArray, radius: int) -> IntArray:
                 best, height = (other, bend) if bend > height else (best, height)
         elif bends[np.uint64(last)] > bends[np.uint64(best)]:
             best = last
-        out[i] = best
-    return out
+        starts[found] = min(best, count - 1)
+        found += best != earlier
+        sources[i] = found - 1
+    return starts[:found].copy(), sources
 
 
 @kernel("void(f8[::1], i8[::1], i8[::1], f4[::1], f4[::1], i8, f8[:, ::1], i4[::1])")
@@ -156,19 +166,48 @@ def nearest_examples(
             out[2, first + i] = np.sqrt(tile[VALUES, i])
 
 
+@kernel("f8[::1](f8[::1], i8[::1], i8, i8)")
+def laid_out(values: FloatArray, sources: IntArray, first: int, size: int) -> FloatArray:
+    """`size` NaN, with `values[sources]` from `first` on."""
+    out = np.empty(size)
+    before, inside, after = out[:first], out[first:], out[first + len(sources) :]
+    for i in range(len(before)):
+        before[i] = np.nan
+    for i in range(len(sources)):
+        inside[i] = values[np.uint64(sources[i])]
+    for i in range(len(after)):
+        after[i] = np.nan
+    return out
+
+
 @kernel("void(f8[::1], i8)")
 def hold(values: FloatArray, reach: int) -> None:
     """Give each NaN the nearest known value within `reach`, in place; of two, the earlier."""
-    last = -len(values) - reach
-    for i in range(len(values) + 1):
-        if i < len(values) and values[i] != values[i]:
+    start = 0
+    while start < len(values):
+        if values[np.uint64(start)] == values[np.uint64(start)]:
+            start += 1
             continue
-        following = i if i < len(values) else 2 * i + reach
-        for hole in range(max(last + 1, 0), i):
-            source = last if hole - last <= following - hole else following
-            if abs(source - hole) <= reach:
-                values[hole] = values[source]
-        last = i
+        end = start + 1
+        while end < len(values) and values[end] != values[end]:
+            end += 1
+        for hole in range(start, end):
+            back = hole - start + 1 if start else reach + 1
+            ahead = end - hole if end < len(values) else reach + 1
+            if min(back, ahead) <= reach:
+                values[hole] = values[start - 1] if back <= ahead else values[end]
+        start = end
+
+
+@kernel("void(f8[::1], i8, f8[::1])")
+def _in_ticks(values: FloatArray, start: int, out: FloatArray) -> None:
+    """The values from `start` on, rounded to ticks; NaN off the ends."""
+    for i in range(len(out)):
+        out[i] = np.nan
+    own, inside = values[max(start, 0) :], out[max(-start, 0) :]
+    for i in range(min(len(own), len(inside))):
+        value = _LARGEST if own[i] > _LARGEST else own[i]
+        inside[i] = (value + _ROUNDER) - _ROUNDER
 
 
 @kernel("f8[::1](f8[::1], i8, i8)")
@@ -177,22 +216,27 @@ def centred_mean(values: FloatArray, half: int, fewest: int) -> FloatArray:
 
     Values are counted in whole ticks, so the running total is exact.
     """
-    width = 2 * half + 1
-    totals, counts = (
-        np.zeros(len(values) + width, np.int64),
-        np.zeros(len(values) + width, np.int32),
-    )
-    later_totals, later_counts, total, count = totals[half + 1 :], counts[half + 1 :], 0, 0
-    for i in range(len(values)):
-        known = values[i] == values[i]
-        total += int(min(max(values[i], -_LARGEST), _LARGEST) * _TICKS) if known else 0
-        count += known
-        later_totals[i], later_counts[i] = total, count
-    later_totals[len(values) :], later_counts[len(values) :] = total, count
-    means, last_totals, last_counts = np.empty(len(values)), totals[width:], counts[width:]
-    for i in range(len(means)):
-        count = last_counts[i] - counts[i]
-        means[i] = (last_totals[i] - totals[i]) / (count * _TICKS) if count >= fewest else np.nan
+    size, total, count = len(values), 0.0, 0.0
+    means = np.empty(size)
+    entering, leaving, counts = np.empty(_TILE), np.empty(_TILE), np.empty(_TILE)
+    for start in range(-half, size, _TILE):
+        _in_ticks(values, start + half, entering)
+        _in_ticks(values, start - half - 1, leaving)
+        for i in range(_TILE):
+            comes, goes = entering[i] == entering[i], leaving[i] == leaving[i]
+            counts[i] = (1.0 if comes else 0.0) - (1.0 if goes else 0.0)
+            entering[i] = (entering[i] if comes else 0.0) - (leaving[i] if goes else 0.0)
+        for i in range(_TILE):
+            total, count = total + entering[i], count + counts[i]
+            entering[i], counts[i] = total, count
+        first = max(-start, 0)
+        out, totals, known = (
+            means[start + first :][: _TILE - first],
+            entering[first:],
+            counts[first:],
+        )
+        for i in range(min(len(out), len(totals))):
+            out[i] = totals[i] / known[i] if known[i] >= fewest else np.nan
     return means
 
 

@@ -1,9 +1,10 @@
 """All that the default method measures of one channel, before any scale is put on it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from operator import call
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -75,17 +76,22 @@ class Measurer:
 
     def measure(self, signal: FloatArray, bridged: IntArray) -> Measures:
         signal = np.clip(signal, -_FARTHEST, _FARTHEST)
-        windows = list(
-            parallel_map(lambda each: each.measure(signal, bridged, self.reach), self.windows)
-        )
+        jobs: list[Callable[[], Any]] = [
+            *(partial(each.measure, signal, bridged, self.reach) for each in self.windows),
+            *(partial(self._walk, graph, signal) for graph in self._walked),
+            partial(spikes, signal),
+            partial(off_season, signal, bridged, self.reach.period),
+        ]
+        *results, spike, timing = parallel_map(call, jobs)
+        windows, walks = results[: len(self.windows)], results[len(self.windows) :]
         rough = [each.roughness for each in windows if each.roughness is not None]
         return Measures(
             windows,
-            _mean([self._walk(graph, signal) for graph in self._walked], len(signal)),
+            _mean(walks, len(signal)),
             _mean(rough, len(signal)),
             levels(signal, self.reach.window),
-            spikes(signal),
-            off_season(signal, bridged, self.reach.period),
+            spike,
+            timing,
         )
 
     @property

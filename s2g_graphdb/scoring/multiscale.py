@@ -12,18 +12,18 @@ from s2g_graphdb.scoring.cuts import Cuts
 from s2g_graphdb.scoring.evidence import KINDS
 from s2g_graphdb.scoring.idling import Idling
 from s2g_graphdb.scoring.measures import Measurer
-from s2g_graphdb.scoring.reach import Reach
+from s2g_graphdb.scoring.reach import WINDOWS, Reach
 from s2g_graphdb.scoring.scales import PointScales, Scale, Scales, WindowScales
 from s2g_graphdb.scoring.scorer import Detail, Span
 from s2g_graphdb.series.holes import runs
 
-SHOULDER = 3.6
+SHOULDER = 4.05
 """An event goes on while the score stays above this."""
 
-JOINING = 0.25
+JOINING = 0.3
 """Two parts are one event if the lull between them is at most this share of the longer."""
 
-TRIM = 0.75
+TRIM = 0.9
 """An event's row holds the points with this share of its peak's height, and all that pass."""
 
 
@@ -40,7 +40,7 @@ class MultiscaleScorer:
 
     @property
     def min_peak_distance(self) -> int:
-        return max(self._reach.smear // 2, 1)
+        return min(self._reach.smear // 2, WINDOWS[-1])
 
     @property
     def shoulder(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.scoring.extremes import nearby
+from s2g_graphdb.scoring.reach import held
 
 SPIKE_RADIUS = 2
 """A spike is at most twice this wide."""
@@ -16,13 +17,13 @@ _SLOPE_PARTS, _ACTIVITY_PARTS = 64, 16
 
 
 def levels(signal: FloatArray, window: int) -> FloatArray:
-    """The mean of the window centred on each point, or of the nearest that holds it."""
+    """The mean of the window centred on each point."""
     from s2g_graphdb.graph.kernels import moving_sum
     from s2g_graphdb.scoring.kernels import hold
 
     centred, means = np.full(len(signal), np.nan), moving_sum(signal, window) / window
     centred[window // 2 : window // 2 + len(means)] = means
-    hold(centred, window // 2)
+    hold(centred, held(window))
     return centred
 
 

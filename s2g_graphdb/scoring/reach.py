@@ -12,8 +12,10 @@ SHORTEST_SPAN = 64
 # As shares of a span: the radii over which form and roughness are averaged.
 FORM_RADIUS, ROUGHNESS_RADIUS = 0.75, 0.25
 
-LASTING = 2
-"""A change of level counts once it lasts this many windows to either side of a point."""
+
+def held(window: int) -> int:
+    """Beside an end or a hole, the nearest whole window speaks for this many points more."""
+    return min(window // 2, SHORTEST_CYCLE)
 
 
 @dataclass(frozen=True)
@@ -55,27 +57,20 @@ class Reach:
 
     @property
     def lasting(self) -> int:
-        return LASTING * self.window
+        """A change of level counts once it lasts this long to either side of a point."""
+        return max(self.window, 2 * min(self.window, WINDOWS[-1]))
 
     @property
     def smear(self) -> int:
         """How far from an event the longest window still raises the evidence."""
-        return self.longest // 2 + self.form_radius(self.longest) + self._slack
+        longest = max(self.pace_window, self.windows[-1])
+        # A stand-in, and the averaging of activity, each look a little farther.
+        return longest // 2 + held(longest) + self.form_radius(longest) + longest // 8 + 2
 
     def margin(self, query_length: int, least_evidence: int = 0) -> int:
         """How many points to either side of one bear on its score."""
-        windows = self.longest + self.form_radius(self.longest) + 2 * self._slack
-        evidence = max(windows, self.window + 2 * self.lasting, least_evidence)
-        return evidence + self.smear + self.longest // 2 + query_length
-
-    @property
-    def longest(self) -> int:
-        return max(self.pace_window, self.windows[-1])
-
-    @property
-    def _slack(self) -> int:
-        """How much farther a stand-in, or the averaging of activity, may look."""
-        return self.longest // 16 + 2
+        evidence = max(self.smear, held(self.window) + 2 * self.lasting, least_evidence)
+        return evidence + self.smear + query_length
 
     @property
     def _span(self) -> int:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, FloatArray
+from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.scoring.measures import Measurer, Measures
 
 TYPICAL, HIGH = 0.45, 0.9
@@ -28,7 +29,7 @@ POINT_FLOORS = 2.5
 """A single point must be this many noise floors off, since it is an average of nothing."""
 
 # The level's tolerance: a multiple of this quantile of its wandering, and some of the usual range.
-WANDER_QUANTILE, WANDERS, LEAST_TOLERANCE = 0.75, 2.0, 0.25
+WANDER_QUANTILE, WANDERS, LEAST_TOLERANCE = 0.83, 1.5, 0.25
 _MOST_LEVELS = 8192
 
 
@@ -40,7 +41,9 @@ class Scale(NamedTuple):
 
     def excess(self, measure: FloatArray) -> FloatArray:
         """0 where the measure is usual or unknown."""
-        return np.fmax((measure - self.centre) * self.gain, 0)
+        excess = measure - self.centre
+        excess *= self.gain
+        return np.fmax(excess, 0, out=excess)
 
 
 class WindowScales(NamedTuple):
@@ -75,6 +78,8 @@ class Scales:
     @classmethod
     def of(cls, measurer: Measurer, measures: Measures, counted: BoolArray) -> "Scales":
         """From the measures of the sample, at the `counted` points."""
+        from s2g_graphdb.scoring.kernels import add_excess
+
         reach, floor = measurer.reach, measurer.noise_floor
         mask = np.where(counted, 0, np.nan)
 
@@ -85,13 +90,17 @@ class Scales:
             typical, spread = usual(measure, window)
             return Scale(typical, 1 / (spread + LEAST_SPREAD * typical + SPREAD_FLOOR * floor))
 
-        windows, squares = [], np.zeros(len(mask))
-        for each, own in zip(measurer.windows, measures.windows, strict=True):
-            window = each.examples.window
+        def window_scales(index: int) -> WindowScales:
+            window, own = measurer.windows[index].examples.window, measures.windows[index]
             distance = Scale(0, 1 / (usual(own.distance, window)[0] + floor))
-            novelty, form = in_spreads(own.novelty, window), in_spreads(own.form, window)
-            windows.append(WindowScales(distance, novelty, form))
-            squares += np.square(distance.excess(own.distance))
+            return WindowScales(
+                distance, in_spreads(own.novelty, window), in_spreads(own.form, window)
+            )
+
+        windows = list(parallel_map(window_scales, range(len(measures.windows))))
+        squares = np.zeros(len(mask))
+        for own, scale in zip(measures.windows, windows, strict=True):
+            add_excess(own.distance, *scale.distance, np.inf, squares)
 
         spike = usual(measures.spike)[0] + POINT_FLOORS * floor
         timing, spread = usual(measures.timing)
@@ -109,9 +118,14 @@ class Scales:
         return cls(windows, points, level, max(usual_distance, LEAST_DISTANCE))
 
 
+def cycle_starts(row: FloatArray, cycle: int) -> IntArray:
+    """From its first known point on, so that no margin around the sample moves them."""
+    return np.arange(np.isnan(row).argmin(), len(row), cycle)
+
+
 def cycle_peaks(measure: FloatArray, cycle: int) -> FloatArray:
     """The highest value of each cycle that has any, in rising order."""
-    peaks = np.fmax.reduceat(measure, np.arange(0, len(measure), cycle))
+    peaks = np.fmax.reduceat(measure, cycle_starts(measure, cycle))
     return np.sort(peaks[~np.isnan(peaks)])
 
 

@@ -9,7 +9,7 @@ from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.scoring.examples import Examples, stand_in_radius
 from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.point_measures import activity, roughness
-from s2g_graphdb.scoring.reach import Reach
+from s2g_graphdb.scoring.reach import Reach, held
 
 NOVEL_SHARE = 0.4
 """Of a window's distance. The rest is for how rare it is."""
@@ -66,23 +66,30 @@ class WindowMeasurer:
         noise_floor: float,
         flicker: float,
     ) -> "WindowMeasurer | None":
-        examples = Examples.of(activity(sample, window) if paced else sample, bridged, window)
+        rough = not paced and window in ROUGH_WINDOWS
+        examples = Examples.of(
+            activity(sample, window) if paced else sample, bridged, window, rough
+        )
         if examples is None:
             return None
         least_size = (examples.usual_size + noise_floor) / 2
-        if paced or window not in ROUGH_WINDOWS:
+        if not rough:
             return cls(examples, paced, least_size)
         likes = np.nan_to_num(roughness(sample, bridged, window)[examples.likes + window // 2])
         least = SMOOTHEST * float(likes.mean()) + _ROUNDING + flicker
         return cls(examples, paced, least_size, least, np.log(np.median(likes, axis=1) + least))
 
     def measure(self, signal: FloatArray, bridged: IntArray, reach: Reach) -> WindowMeasures:
-        from s2g_graphdb.scoring.kernels import centred_mean, hold
+        from s2g_graphdb.scoring.kernels import centred_mean, hold, laid_out
 
         window = self.examples.window
         seen = activity(signal, window) if self.paced else signal
-        novel, rare, sizes, cells = self.examples.distances(seen, bridged)
-        distance = NOVEL_SHARE * novel + (1 - NOVEL_SHARE) * rare
+        novel, rare, sizes, cells, sources = self.examples.distances(seen, bridged)
+
+        def centred(values: FloatArray) -> FloatArray:
+            return laid_out(values, sources, window // 2, len(signal))
+
+        distance = centred(NOVEL_SHARE * novel + (1 - NOVEL_SHARE) * rare)
         # A jump needs a point on each side, so a window does not cover its own ends. Activity is
         # itself smeared. Beside a hole there is no focus, since the windows across it are unknown.
         radius = (window - 1) // 2 - 1 + stand_in_radius(window) + self.paced * (window // 16)
@@ -90,13 +97,12 @@ class WindowMeasurer:
         rough = None
         if self.cell_roughness is not None:
             rough = np.log(roughness(signal, bridged, window) + self.least_roughness)
-            rough -= self.cell_roughness[cells]
-            rough[np.isnan(sizes)] = np.nan
+            rough -= centred(self.cell_roughness[cells] + 0 * sizes)
             rough = centred_mean(rough, reach.roughness_radius, reach.roughness_radius // 2 + 1)
         radius = reach.form_radius(window)
-        form = centred_mean(novel / (sizes + self.least_size), radius, radius // 2 + 1)
-        # Near an end or a hole, a point is judged by the nearest window that holds it.
+        form = centred_mean(centred(novel / (sizes + self.least_size)), radius, radius // 2 + 1)
+        novel = centred(novel)
         for row in (distance, novel, form):
-            hold(row, window // 2)
+            hold(row, held(window))
         distance, novel = (centred_mean(row, window // 4, 1) for row in (distance, novel))
         return WindowMeasures(distance, focus, novel, form, rough)

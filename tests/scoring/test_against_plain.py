@@ -17,7 +17,7 @@ NO_HOLES = np.zeros(0, np.int64)
 def mixed_faults():
     values = planted(planted(sine(2_400, 0.1), 400, 60, "noise"), 900, 80, "flat")
     values[1_300] += 2.5
-    values[1_700:2_100] += 1.5
+    values[1_700:2_000] += 1.5
     return values
 
 
@@ -80,11 +80,8 @@ def test_the_cuts(case):
 def test_the_scores(case):
     detector, channel, signal, plain = case
     scores = naive.scores(plain, channel.cuts, 64, channel.measurer.reach.smear)
-    inside = slice(128, -128)
-    assert detector.labels_[inside].any()
-    np.testing.assert_allclose(
-        detector.decision_scores_[inside], scores[~np.isnan(signal)][inside], 2e-3, 2e-3
-    )
+    assert detector.labels_.any()
+    np.testing.assert_allclose(detector.decision_scores_, scores[~np.isnan(signal)], 2e-3, 2e-3)
 
 
 @pytest.mark.parametrize("window", [8, 16])
@@ -93,5 +90,5 @@ def test_the_cells_lose_little_against_a_search_of_every_window(window):
     found = Examples.of(sample, NO_HOLES, window).distances(new, NO_HOLES).novel
     kept, asked = (naive.outline_of_each(each, window) for each in (sample, new))
     exact = np.array([np.linalg.norm(kept - outline, axis=1).min() for outline in asked])
-    ratios = found[window // 2 :][: len(exact)] / exact
+    ratios = found / exact
     assert ratios.min() > 0.999 and np.median(ratios) < 1.4
