@@ -1,6 +1,6 @@
 """From scores to events: one row for each, with the evidence and the channels to blame."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,17 +50,21 @@ class EventFinder:
         apart = np.flatnonzero(starts[1:] - ends[:-1] >= self.gap)
         return np.r_[starts[:1], starts[apart + 1]], np.r_[ends[apart], ends[-1:]]
 
+    def spans(self, scores: FloatArray, stretches: Iterable[Stretch]) -> list[Span]:
+        """Where the events in these stretches lie. Unlike `events`, this scores nothing again."""
+        return [
+            Span(*(start + point for point in span))
+            for start, end in stretches
+            for span in self.scorer.spans(scores[start:end], self.gap)
+        ]
+
     def events(
         self, values: FloatArray, scores: FloatArray, stretches: Sequence[Stretch]
     ) -> list[Anomaly]:
         """Those in these stretches, in order and without ranks."""
 
         def look(batch: list[Stretch]) -> list[Anomaly]:
-            spans = [
-                Span(*(start + point for point in span))
-                for start, end in batch
-                for span in self.scorer.spans(scores[start:end], self.gap)
-            ]
+            spans = self.spans(scores, batch)
             first = spans[0].start
             detail = self._detail(values, first, spans[-1].end)
             return [

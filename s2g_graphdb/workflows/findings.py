@@ -63,20 +63,25 @@ class Findings:
         return self.explainer.explained(self.timeline.values, anomaly)
 
     def anomalies(self, top: int | None = None) -> list[Anomaly]:
-        found = self.model.anomalies(self.timeline.values, self.scores, top, self.query_length)
-        return list(map(self.explained, found))
+        return list(map(self.explained, self._unexplained(top)))
 
     def anomalies_at_least(self, count: int) -> list[Anomaly]:
         """All that pass the threshold, and the best of the rest if those are fewer than `count`."""
-        best = self.anomalies(count)
-        return self.anomalies() if len(best) == count and best[-1].significant else best
+        best = self._unexplained(count)
+        if len(best) == count and best[-1].significant:
+            return self.anomalies()
+        return list(map(self.explained, best))
+
+    def _unexplained(self, top: int | None) -> list[Anomaly]:
+        return self.model.anomalies(self.timeline.values, self.scores, top, self.query_length)
 
     def just_under(self, first: int = 0) -> int:
         """How many events that peak from point `first` on just fail to pass the threshold."""
-        threshold = self.model.threshold
-        finder = self.model.with_threshold(looser(threshold)).finder(self.query_length)
-        events = finder.ranked(self.timeline.values, self.scores, None)
-        return sum(bool(event.score <= threshold and event.peak >= first) for event in events)
+        scores, high = self.scores, self.model.threshold
+        low = looser(high)
+        finder = self.model.with_threshold(low).finder(self.query_length)
+        spans = finder.spans(scores, zip(*finder.stretches(scores), strict=True))
+        return sum(bool(low < scores[span.peak] <= high and span.peak >= first) for span in spans)
 
     def listed(self, top: int | None) -> list[Anomaly]:
         """As `anomalies`, with a note if the threshold leaves many out by a little."""
