@@ -9,13 +9,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, IntArray, Singles
 from s2g_graphdb.graph.plane import Ids
 from s2g_graphdb.graph.sample import evenly
-
-Singles = NDArray[np.float32]
 
 EXAMPLES_A_CELL = 96
 

@@ -6,12 +6,11 @@ As in the graph's kernels, a result is the same to the last bit wherever a serie
 import numpy as np
 from numpy.typing import NDArray
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, IntArray, Singles
 from s2g_graphdb.graph.compiling import kernel
 from s2g_graphdb.scoring import lanes
 
 Ids = NDArray[np.int32]
-Singles = NDArray[np.float32]
 
 VALUES = 16
 """A window is compared as this many local means."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, IntArray, Singles
 from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
 from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.scoring.point_measures import levels, off_season, spikes
@@ -51,7 +51,7 @@ class Measurer:
 
     graphs: Sequence[PatternGraph]
     reach: Reach
-    sample: NDArray[np.float32]
+    sample: Singles
     sample_bridged: NDArray[np.uint8]
     noise_floor: float
     flicker: float

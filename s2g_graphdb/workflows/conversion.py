@@ -215,7 +215,8 @@ def _amplitude(patterns: Patterns) -> float:
 
 
 def _tables(graph: Row) -> tuple[Patterns, Transitions]:
-    nodes, edges = sorted(graph["patterns"]), sorted(graph["transitions"])
+    """Its rows are in order, as `with_named_rows` leaves them."""
+    nodes, edges = graph["patterns"], graph["transitions"]
     return (
         Patterns(
             angle=np.array([node.angle for node in nodes], float),
