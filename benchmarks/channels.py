@@ -11,7 +11,7 @@ from benchmarks.scratch import scratch_store, seconds
 from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.scoring.fitting import MOST_CHANNELS
+from s2g_graphdb.model.fitting import MOST_CHANNELS
 from s2g_graphdb.synthetic import machine
 
 TARGETS = {

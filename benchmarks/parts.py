@@ -12,10 +12,10 @@ import numpy as np
 from benchmarks.judges import judge
 from benchmarks.rows import results
 from benchmarks.scratch import SHARED
+from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.graph.settings import Settings
+from s2g_graphdb.model.fitting import fit_model
 from s2g_graphdb.scoring import channel, cuts, evidence, reach, window_measures
-from s2g_graphdb.scoring.fitting import fit_model
-from s2g_graphdb.scoring.why import Explainer
 
 _ROWS = ("ecg", "paper", "cloud", "mixed", "ucr", "cases")
 _RANKINGS = ("ucr", "mixed")

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.graph.settings import Settings
-from s2g_graphdb.scoring.stream import StreamScorer
+from s2g_graphdb.model.stream import StreamScorer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.channels import has_names, with_channels
 from s2g_graphdb.series.converting import as_recording, in_given_order

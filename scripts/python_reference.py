@@ -11,7 +11,7 @@ from s2g_graphdb import errors, reading, synthetic
 from s2g_graphdb.alerts.alert import Alert
 from s2g_graphdb.alerts.monitor import Monitor
 from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.scoring.stream import StreamScorer
+from s2g_graphdb.model.stream import StreamScorer
 from s2g_graphdb.series.anomaly import Anomaly
 
 # A class that users are handed, with the methods that are meant for them.

@@ -17,7 +17,7 @@ from s2g_graphdb.alerts.stepping import NO_TIME, advance
 from s2g_graphdb.alerts.why import sentence, silence
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.series.channels import piece_of_stream, rows_in
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
 from s2g_graphdb.series.wording import listed

@@ -4,9 +4,9 @@ import numpy as np
 
 from s2g_graphdb.alerts.state import GRAPH, NODE, PAST, PROGRESS, TERM, TRACK, WALK, State
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.scoring.machine import MachineScorer
-from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
 
 THRESHOLD = 4.5

@@ -8,8 +8,8 @@ from math import ceil, log2
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.explaining.normal_stretches import NormalStretches
 from s2g_graphdb.matching.traits import SWING, margin, traits
-from s2g_graphdb.scoring.normal_stretches import NormalStretches
 
 _SHORTEST_PIECE = 4
 _LONGEST_PIECE = 256  # or a cycle. A longer stretch is the mean of several pieces.

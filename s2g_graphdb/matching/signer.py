@@ -9,7 +9,7 @@ from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.matching.changes import Reference
 from s2g_graphdb.matching.closeness import SIGNATURE_SIZE
 from s2g_graphdb.matching.signature import leading_channels, profile, signature
-from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.model.model import Model
 
 
 class Signer:

@@ -4,15 +4,17 @@ Methods import that module when they are called, so a plain query loads no numer
 listing the saved queries loads neither pandas nor the driver.
 """
 
-from s2g_graphdb.pattern_store.across import Across
-from s2g_graphdb.pattern_store.annotating import Annotating
-from s2g_graphdb.pattern_store.asking import Asking
-from s2g_graphdb.pattern_store.keeping import Keeping
-from s2g_graphdb.pattern_store.live import Live
-from s2g_graphdb.pattern_store.seeing import Seeing
+from s2g_graphdb.pattern_store.annotations import AnnotationMethods
+from s2g_graphdb.pattern_store.fleet import FleetMethods
+from s2g_graphdb.pattern_store.monitoring import MonitoringMethods
+from s2g_graphdb.pattern_store.queries import QueryMethods
+from s2g_graphdb.pattern_store.reports import ReportMethods
+from s2g_graphdb.pattern_store.storage import StorageMethods
 
 
-class PatternStore(Keeping, Asking, Across, Annotating, Live, Seeing):
+class PatternStore(
+    StorageMethods, QueryMethods, FleetMethods, AnnotationMethods, MonitoringMethods, ReportMethods
+):
     """Series, their pattern graphs, anomalies and labels, in Neo4j. Get one from `open`.
 
     Every change to a series is all or nothing. Queries return DataFrames, and failures are

@@ -11,11 +11,11 @@ from string import Template
 
 from s2g_graphdb import progress
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.explaining.why import Explainer
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
 from s2g_graphdb.report.payload import Payload
 from s2g_graphdb.saving import replacing
-from s2g_graphdb.scoring.model import Model
-from s2g_graphdb.scoring.why import Explainer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 
@@ -47,7 +47,7 @@ def write_report(
     from plotly.offline import get_plotlyjs
 
     def data(room: int) -> str:
-        own = explainer or Explainer(model, timeline.step, timeline)
+        own = explainer or model.explainer(timeline.step, timeline)
         payload = Payload(name, timeline, model, scores, anomalies, notes or {}, comparison, own)
         return " ".join(payload.parts(room))
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
 from s2g_graphdb.report.graphs import edge_columns, graph_content, path_content
 from s2g_graphdb.report.packing import Json, differences, fitting, packed, rounded
 from s2g_graphdb.report.thinning import Span, distinct, kept_points, stride
-from s2g_graphdb.scoring.model import Model
 from s2g_graphdb.scoring.scorer import RELATION
-from s2g_graphdb.scoring.why import Explainer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 

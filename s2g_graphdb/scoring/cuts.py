@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.scoring.bands import DOUBT, independent
 from s2g_graphdb.scoring.evidence import Evidence
 from s2g_graphdb.scoring.reach import Reach
 from s2g_graphdb.scoring.scales import cycle_peaks
@@ -32,9 +31,6 @@ NOVEL_SHARE = 0.9
 """The cut for novel evidence rises to this share of the novel events' strength."""
 
 MOST_RISE = 3.0
-
-SHORT, PER_CHANNEL = 500, 0.1
-"""Among several channels, cuts rise by SHORT over the points, and with the channels' logarithm."""
 
 _NEAR_MAXIMUM = 8  # the order of a mean that follows the highest values, but gives way to many
 
@@ -66,16 +62,6 @@ class Cuts(NamedTuple):
         rarity *= min(max(rare, 1) ** RARE_POWER * max(novel, 1) ** NOVEL_POWER, MOST_RISE)
         novel_rise = np.clip(NOVEL_SHARE * novel, 1, MOST_RISE)
         return cls(float(rarity), float(max(points, rarity)), float(CUT * novel_rise))
-
-    def among(self, channels: int, signal: FloatArray) -> "Cuts":
-        """For one of several channels. Of many scales from few points, some are too narrow."""
-        known = signal[~np.isnan(signal)]
-        short = SHORT / max(len(known), 1)
-        doubt = min(1 + short, MOST_RISE)
-        novel = doubt + PER_CHANNEL * float(np.log(channels))
-        # A short stretch of a drift looks like a level.
-        level = (1 + short * (1 + DOUBT / independent(known))) ** 3
-        return Cuts(self.rarity * doubt, self.points, self.novel * novel, self.level * level)
 
 
 def _crowded_cut(peaks: FloatArray) -> float:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,11 +14,13 @@ from s2g_graphdb.graph.plane import Trace
 from s2g_graphdb.graph.sample import Sample
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.progress import Advance
-from s2g_graphdb.scoring.peaks import peak_spans
+from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.scorer import Detail, Span
 from s2g_graphdb.scoring.window_choice import WindowChoice, primary
 
 _SHOULDER = 0.6  # of the threshold
+_DEEP = 0.6  # of the lower of two peaks: a dip below this parts them
+_LOW_PEAK = 0.8  # of its height: where a peak that hardly tops the shoulder is cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,7 @@ class PaperScorer:
         return Detail(strengths, kinds, kinds + self.graphs[0].window, kinds[:0] > 0)
 
     def spans(self, scores: FloatArray, gap: int) -> list[Span]:
-        return peak_spans(scores, gap, self.shoulder)
+        return _peak_spans(scores, gap, self.shoulder)
 
     def normality(
         self, column: int, trace: Trace, query_length: int
@@ -169,3 +172,32 @@ def fit_paper(
         # Half the usual normality, or less where normal paths themselves differ that much.
         thresholds.append(np.clip(4 * (high / middle - 1), 0.5, 0.9) if middle else 0.5)
     return PaperScorer(graphs, np.array(usual, np.float64), float(max(thresholds))), None
+
+
+def _peak_spans(scores: FloatArray, gap: int, shoulder: float) -> list[Span]:
+    """One between each two deep dips: its peak, at half of its height."""
+    spans = []
+    for low, high in pairwise([0, *_valleys(scores, gap), len(scores)]):
+        own = scores[low:high]
+        height = own.max()
+        level = min(height, max(height / 2, min(shoulder, _LOW_PEAK * height)))
+        kept = low + np.flatnonzero(own >= level)
+        spans.append(Span(int(kept[0]), int(kept[-1]) + 1, low + int(own.argmax())))
+    return spans
+
+
+def _valleys(scores: FloatArray, gap: int) -> list[int]:
+    """The bottom of each dip that is deep beside the peaks on both of its sides."""
+    tops = np.flatnonzero(scores == nearby(np.fmax, scores, gap))
+    tops = tops[np.diff(tops, prepend=-gap - 1) > gap].tolist()
+    valleys, height, bottom = [], scores[tops[0]], tops[0]
+    for left, right in pairwise(tops):
+        lowest = left + int(scores[left:right].argmin())
+        if scores[left] >= height or scores[lowest] < scores[bottom]:
+            bottom = lowest
+        if scores[bottom] < _DEEP * min(height, scores[right]):
+            valleys.append(bottom)
+            height, bottom = scores[right], right
+        else:
+            height = max(height, scores[right])
+    return valleys

@@ -6,14 +6,14 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.errors import StoreError
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.matching.fingerprint import fingerprint
 from s2g_graphdb.matching.signer import signer_of
-from s2g_graphdb.scoring.freezing import freeze, restore
-from s2g_graphdb.scoring.machine import MachineScorer
-from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.model.freezing import freeze, restore
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.arrays import chunks_of, pack_frozen, unpack_frozen

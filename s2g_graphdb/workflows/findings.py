@@ -9,12 +9,12 @@ import pandas as pd
 
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.errors import S2GWarning
+from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.matching.outline import outline
 from s2g_graphdb.matching.signer import signer_of
-from s2g_graphdb.scoring.fitting import fit_model, warn_if_constant
-from s2g_graphdb.scoring.model import Model
-from s2g_graphdb.scoring.why import Explainer
+from s2g_graphdb.model.fitting import fit_model, warn_if_constant
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.clock import LONGEST_BRIDGE
 from s2g_graphdb.series.durations import points_in
@@ -66,7 +66,7 @@ class Findings:
     def explainer(self) -> Explainer:
         timeline = self.timeline
         step = None if timeline.times is None else timeline.step
-        return Explainer(self.model, step, None if self.offset is None else timeline)
+        return self.model.explainer(step, None if self.offset is None else timeline)
 
     def signature(self, anomaly: Anomaly) -> list[float]:
         """The vector by which it is recognised."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from s2g_graphdb.errors import StoreError
-from s2g_graphdb.scoring.model import Model
+from s2g_graphdb.model.model import Model
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.annotations import apply_annotations

@@ -81,7 +81,7 @@ def test_it_is_refitted_when_first_needed_and_only_then(unlabelled, old, caplog)
         assert refits(caplog) == ["line"] * number and old.check().empty
         old.delete("line")
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("s2g_graphdb.workflows.archive.upgrade", lambda *_: False)
+            patch.setattr("s2g_graphdb.workflows.storing.archive.upgrade", lambda *_: False)
             old.import_("line.s2g")
         old._database.write(lambda tx: tx.run("internal/pad_signatures", size=SIGNATURE_SIZE))
 
@@ -158,7 +158,7 @@ def test_an_upgrade_that_fails_leaves_the_old_series(old, database, monkeypatch)
 
     old.unlabel("line", text="loose sensor"), old.anomalies("rig")
     before = contents(database.dump())
-    monkeypatch.setattr("s2g_graphdb.workflows.compare.ensure_walk", fail)
+    monkeypatch.setattr("s2g_graphdb.workflows.storing.walks.ensure_walk", fail)
     with pytest.raises(MemoryError):
         old.anomalies("line")
     assert contents(database.dump()) == before
@@ -166,7 +166,7 @@ def test_an_upgrade_that_fails_leaves_the_old_series(old, database, monkeypatch)
 
 def test_an_upgrade_of_the_store_that_fails_is_taken_up_again(old, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr("s2g_graphdb.workflows.compare.ensure_walk", lambda *_, **__: 1 / 0)
+        patch.setattr("s2g_graphdb.workflows.storing.walks.ensure_walk", lambda *_, **__: 1 / 0)
         old.anomalies("rig")
     assert old.ingest("new", recording_of(FIRST.files, "rig-next"))["label"] == "bearing fault"
     assert len(old.labels()) == 3 and old.check(deep=True).empty

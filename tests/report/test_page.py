@@ -13,7 +13,7 @@ from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.content import AnomalyNotes, Comparison, SimilarAnomaly, Suggestion
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
-from s2g_graphdb.workflows.compare import walked
+from s2g_graphdb.workflows.asking.compare import walked
 from s2g_graphdb.workflows.findings import Findings
 
 HOSTILE = "</script><img src=x onerror=alert(1)><a href='x'>$a$ &amp; ${b} %{y} \u202e"

@@ -7,7 +7,7 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
 from s2g_graphdb import S2GError, Series2Graph, detector
-from s2g_graphdb.scoring.freezing import freeze, restore
+from s2g_graphdb.model.freezing import freeze, restore
 
 VALUES = planted(planted(sine(), 3_000), 8_000, 40, "noise")
 SETTINGS = [{}, {"query_length": 120}, {"method": "paper"}]

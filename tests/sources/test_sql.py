@@ -7,7 +7,7 @@ from live_servers import QUERY, add_rows, loads
 
 from s2g_graphdb import S2GError
 from s2g_graphdb.sources.sql import Sql
-from s2g_graphdb.workflows.remote import fetcher, from_sql
+from s2g_graphdb.workflows.storing.remote import fetcher, from_sql
 
 FORMS = {
     "text": lambda times: times.dt.strftime("%Y-%m-%d %H:%M:%S"),

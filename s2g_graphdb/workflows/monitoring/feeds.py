@@ -12,7 +12,7 @@ from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.sources.source import Source
 from s2g_graphdb.workflows.monitoring.backoff import Backoff
 from s2g_graphdb.workflows.monitoring.live import LiveSeries
-from s2g_graphdb.workflows.remote import Fetch, fetcher
+from s2g_graphdb.workflows.storing.remote import Fetch, fetcher
 
 logger = logging.getLogger(__name__)
 

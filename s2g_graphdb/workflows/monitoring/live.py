@@ -25,10 +25,10 @@ from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_timeline
 from s2g_graphdb.store.stretches import load_points
-from s2g_graphdb.workflows.append import append_rows
 from s2g_graphdb.workflows.conversion import load_model
 from s2g_graphdb.workflows.monitoring.fresh_rows import ByContent, ByTime
-from s2g_graphdb.workflows.overlap import on_clock_of
+from s2g_graphdb.workflows.storing.append import append_rows
+from s2g_graphdb.workflows.storing.overlap import on_clock_of
 
 logger = logging.getLogger(__name__)
 

@@ -19,9 +19,9 @@ from s2g_graphdb.store.frames import LABEL_COLUMNS, Row
 from s2g_graphdb.store.labels import NO_LABEL
 from s2g_graphdb.store.stretches import load_points
 from s2g_graphdb.store.values import zoned
+from s2g_graphdb.workflows.asking.listing import annotated
 from s2g_graphdb.workflows.conversion import load_model
 from s2g_graphdb.workflows.findings import Findings
-from s2g_graphdb.workflows.listing import annotated
 from s2g_graphdb.workflows.monitoring.live import LiveSeries
 
 SEND, HOLD, DROP = "send", "hold", "drop"

@@ -1,0 +1,1 @@
+"""What people tell the store: labels, marks and mutes."""

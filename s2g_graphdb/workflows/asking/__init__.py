@@ -1,0 +1,1 @@
+"""Questions on stored series, and the reports that answer them."""

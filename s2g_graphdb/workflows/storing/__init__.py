@@ -1,0 +1,1 @@
+"""Putting series into the store, moving them, and keeping them sound and up to date."""

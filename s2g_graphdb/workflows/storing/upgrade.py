@@ -1,0 +1,147 @@
+"""Bringing the series of an older release up to date, each when it is first needed.
+
+Nearly every command comes through here to find nothing to do, so the numerical code is imported
+only when there is.
+"""
+
+import logging
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
+from itertools import count
+
+from s2g_graphdb.errors import StoreError
+from s2g_graphdb.matching.closeness import SIGNATURE_SIZE
+from s2g_graphdb.store.database import Database, ReadOnlyError, Transaction
+from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.loading import load_anomalies, load_timeline
+from s2g_graphdb.store.schema import FORMAT, is_outdated, needs_refit, widen_signatures
+from s2g_graphdb.store.writing import put_series
+
+logger = logging.getLogger(__name__)
+
+
+def bring_up_to_date(database: Database, names: Iterable[object]) -> None:
+    """One transaction for each series that needs it. Names of no series are passed over."""
+    wanted = [name for name in names if isinstance(name, str)]
+    size, outdated = _outdated(database, wanted)
+    if size != SIGNATURE_SIZE:
+        with suppress(ReadOnlyError):
+            _upgrade_store(database)
+    for series in outdated:
+        _upgrade_series(database, series)
+
+
+def _outdated(database: Database, names: list[str]) -> tuple[int | None, list[Row]]:
+    (found,) = database.read(
+        lambda tx: tx.run("internal/outdated_series", names=names, format=FORMAT)
+    )
+    return found["size"], found["series"]
+
+
+def _upgrade_store(database: Database) -> None:
+    """Its indexes, and each series that has a label, since any other may be suggested that."""
+
+    def locked(transaction: Transaction) -> None:
+        (store,) = transaction.run("internal/lock_store")
+        if store["size"] != SIGNATURE_SIZE:
+            # Each of these commits by itself, and can be done again after a crash.
+            widen_signatures(database)
+            for series in _outdated(database, store["labelled"])[1]:
+                _upgrade_series(database, series)
+            transaction.run("internal/set_signature_size", size=SIGNATURE_SIZE)
+
+    database.write(lambda tx: tx.run("internal/raise_format", format=FORMAT))
+    database.write(locked)
+
+
+def _upgrade_series(database: Database, series: Row) -> None:
+    name = series["name"]
+    try:
+        if database.write(partial(upgrade, name=name)):
+            note_refit(name)
+    except ReadOnlyError as error:
+        if needs_refit(series):
+            raise StoreError(
+                f"An older release stored {name!r}, so it must be refitted, but this "
+                "connection may only read. Run this once as a user who may write, or export "
+                "the series and import it into another store."
+            ) from error
+
+
+def upgrade(transaction: Transaction, name: str) -> bool:
+    """True if the series was refitted. Another client may have done so while this one waited."""
+    series = transaction.find(name)
+    if series is None or not is_outdated(series):
+        return False
+    from s2g_graphdb.workflows.storing.walks import ensure_walk
+
+    walkers = transaction.run("internal/read_walkers", series=name)
+    (_refit if needs_refit(series) else _explain)(transaction, series)
+    _sign_former(transaction, name)
+    # Its own walks depend only on its values, so their baselines need no upgrade.
+    transaction.run("internal/drop_comparisons", series=name, keep_own=True)
+    for walker in walkers:
+        ensure_walk(transaction, name, walker["name"], checked=False)
+    return needs_refit(series)
+
+
+def _explain(transaction: Transaction, series: Row) -> None:
+    """Add what says why, and new signatures. Graphs, scores and ranks stay as they are."""
+    from s2g_graphdb.matching.signer import signer_of
+    from s2g_graphdb.workflows.conversion import explanation, frozen_bytes
+    from s2g_graphdb.workflows.ranking import rescored, stored_anomalies
+
+    name, findings = series["name"], rescored(transaction, series, None)
+    transaction.run(
+        "internal/write_explanations",
+        series=name,
+        frozen=frozen_bytes(findings.model),
+        explanations=[
+            explanation(anomaly) | {"signature": findings.signature(anomaly)}
+            for anomaly in stored_anomalies(transaction, name, findings)
+        ],
+    )
+    changes = {
+        "format": FORMAT,
+        "justUnder": findings.just_under(),
+        "profile": signer_of(findings.model).profile,
+    }
+    transaction.run("internal/set_series", series=name, properties=changes)
+    transaction.run("internal/raise_format", format=FORMAT)
+
+
+def _refit(transaction: Transaction, series: Row) -> None:
+    from s2g_graphdb.workflows.storing.ingest import refit_inputs, refitted
+
+    record = refitted(*refit_inputs(transaction, series["name"]), {})
+    record.properties["cluster"] = series.get("cluster")
+    put_series(transaction, record, replace=True, refit=True, keep_walks=True)
+
+
+def _sign_former(transaction: Transaction, name: str) -> None:
+    """New signatures for the labelled anomalies that have no rank, and so have not got one."""
+    from s2g_graphdb.matching.outline import with_outline
+    from s2g_graphdb.matching.signer import signer_of
+    from s2g_graphdb.workflows.conversion import load_model
+
+    labelled = [each["properties"] for each in load_anomalies(transaction, name, labelled=True)]
+    signatures = [{"old": each["signature"], "new": each["signature"]} for each in labelled]
+    if any(not each.get("rank") for each in labelled):
+        signer = signer_of(load_model(transaction, name))
+        timeline = load_timeline(transaction, transaction.series(name))
+        for each, signature in zip(labelled, signatures, strict=True):
+            if not each.get("rank"):
+                column = dict(zip(timeline.channels, count())).get(each["channel"], 0)
+                span = each["startPoint"], each["endPoint"]
+                values, start, end = with_outline(timeline.values, column, *span, each["shape"])
+                signature["new"] = signer.signature(values, start, end)
+    transaction.run("internal/sign_labelled", series=name, anomalies=signatures)
+
+
+def note_refit(name: str) -> None:
+    logger.info(
+        "Refitted %r, which an older release stored. Its scores and ranks are new; "
+        "its values, tags, labels and comparisons stay.",
+        name,
+    )
