@@ -1,29 +1,30 @@
 """The conventions of scikit-learn and PyOD."""
 
+from contextlib import suppress
+
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
 from signals import planted, sine
-from sklearn.utils import get_tags
-from sklearn.utils.estimator_checks import check_estimator
+from sklearn.utils import estimator_checks, get_tags
 
 from s2g_graphdb import S2GError, Series2Graph
+from s2g_graphdb.errors import InputError
 
 VALUES = planted(sine(4_000), 2_000)
 
-TOO_SHORT = (
-    "fit_score_takes_y estimators_overwrite_params dont_overwrite_parameters estimators_dtypes "
-    "estimators_fit_returns_self readonly_memmap_input n_features_in_after_fitting dict_unchanged "
-    "pipeline_consistency estimators_pickle f_contiguous_array_estimator fit2d_1feature"
-)
-OWN_WORDS = "complex_data dtype_object estimators_empty_data_messages fit2d_1sample"
-EXPECTED_FAILURES = {
-    **{f"check_{name}": "Its sample has fewer than 32 rows." for name in TOO_SHORT.split()},
-    **{f"check_{name}": "The refusal is an InputError in our words." for name in OWN_WORDS.split()},
-    "check_methods_sample_order_invariance": "The order of a series' rows matters.",
-    "check_methods_subset_invariance": "A row's score depends on its neighbours.",
-    "check_fit2d_predict1d": "A flat array is one channel.",
+LENGTHENED_ROWS = 200
+# These cannot hold for a time series, in which a row's score depends on its neighbours.
+INDEPENDENT_ROWS = {"check_methods_sample_order_invariance", "check_methods_subset_invariance"}
+# These ask for a refusal in scikit-learn's words. Ours is an InputError that names the remedy.
+EXACT_WORDING = {
+    "check_complex_data",
+    "check_dtype_object",
+    "check_estimators_empty_data_messages",
+    "check_fit2d_1sample",
+    "check_fit2d_predict1d",
+    "check_n_features_in_after_fitting",
 }
 
 
@@ -32,11 +33,38 @@ def detector():
     return Series2Graph().fit(X=VALUES)
 
 
+@pytest.fixture
+def long_samples(monkeypatch):
+    """Resample the rows of scikit-learn's short samples, in the step that all its checks share."""
+    prepare = estimator_checks._enforce_estimator_tags_X
+
+    def lengthened(estimator, X, *arguments, **more):
+        # A sample of one row is meant to be refused.
+        if 1 < len(X) < 32:
+            X = X[np.random.default_rng(0).integers(len(X), size=LENGTHENED_ROWS)]
+        return prepare(estimator, X, *arguments, **more)
+
+    monkeypatch.setattr(estimator_checks, "_enforce_estimator_tags_X", lengthened)
+
+
 @pytest.mark.filterwarnings("ignore")
-def test_scikit_learns_checks_pass_but_for_those_listed():
-    results = check_estimator(Series2Graph(), on_fail=None)
-    failed = {each["check_name"] for each in results if each["status"] == "failed"}
-    assert failed <= set(EXPECTED_FAILURES) and len(failed) < len(results) / 2 + 1
+def test_scikit_learns_checks_pass_but_for_those_listed(long_samples):
+    results = estimator_checks.check_estimator(Series2Graph(), on_fail=None)
+    failed = {
+        each["check_name"]: each["exception"] for each in results if each["status"] == "failed"
+    }
+    assert failed.keys() == INDEPENDENT_ROWS | EXACT_WORDING, failed
+    assert all("is not invariant" in str(failed[name]) for name in INDEPENDENT_ROWS), failed
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", sorted(EXACT_WORDING))
+def test_what_scikit_learn_refuses_is_refused_in_our_words(long_samples, monkeypatch, name):
+    def refused(*_, may_pass=False, **__):
+        return suppress(InputError) if may_pass else pytest.raises(InputError)
+
+    monkeypatch.setattr(estimator_checks, "raises", refused)
+    getattr(estimator_checks, name)("Series2Graph", Series2Graph())
 
 
 def test_x_names_the_values(detector):
