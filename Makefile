@@ -1,10 +1,13 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-# Each process has a Neo4j of its own, and the two take about 2 GB.
-IN_PARALLEL := --numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder
+# A process that tests the store has a Neo4j of its own, of about 1 GB. The processes fill the
+# cores, so more threads for BLAS would only spin. Bytecode is kept for the commands that tests start.
+pytest_in_parallel = OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(1)/python -m pytest \
+	--numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder
 
-.PHONY: demo install test test-servers test-current test-lowest lint docs bench bench-long browser
+.PHONY: demo install test test-slow test-all test-servers test-current test-lowest lint docs \
+	bench bench-long browser
 
 # FILE reaches the shell as a variable, so that any file name stays one word.
 demo: install
@@ -13,22 +16,29 @@ demo: install
 install: $(VENV)/.product
 
 test: $(VENV)/.test browser
-	$(BIN)/python -m pytest $(IN_PARALLEL)
+	$(call pytest_in_parallel,$(BIN)) -m "not slow"
+
+# Crashes, server life cycles and old stores.
+test-slow: $(VENV)/.test browser
+	$(call pytest_in_parallel,$(BIN)) -m slow
+
+test-all: $(VENV)/.test browser
+	$(call pytest_in_parallel,$(BIN))
 
 test-servers: $(VENV)/.test
 	@sh scripts/install-servers.sh
 	$(BIN)/python -m pytest tests/servers
 
 test-current: $(VENV)/.test
-	$(BIN)/python -m pytest $(IN_PARALLEL) --neo4j=current tests/store tests/workflows tests/cli tests/viewers/test_bloom.py \
-		tests/compatibility tests/properties
+	$(call pytest_in_parallel,$(BIN)) --neo4j=current tests/store tests/workflows tests/cli \
+		tests/viewers/test_bloom.py tests/compatibility tests/properties
 
 # With each dependency at the lowest version that pyproject.toml allows, in an environment apart.
 test-lowest: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
 	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable '.[test]'
-	$(VENV)/lowest/bin/python -m pytest $(IN_PARALLEL)
+	$(call pytest_in_parallel,$(VENV)/lowest/bin)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -38,6 +48,11 @@ lint: $(VENV)/.lint
 
 docs: install
 	$(BIN)/python -m scripts.reference
+
+# DATA names the folder of public data sets.
+ifdef DATA
+bench bench-long: export S2G_BENCHMARK_DATA := $(value DATA)
+endif
 
 # A benchmark that misses a target fails, but the others still run.
 run_benchmarks = failed=0; for name in $(1); do $(BIN)/python -m benchmarks.$$name || failed=1; done; exit $$failed
