@@ -1,62 +1,111 @@
-"""Accuracy on the public sets, by the judge that lies beside them, and of the threshold."""
+"""How well the scores rank anomalies, and what the threshold lists on generated series."""
 
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.judges import halves, judge
-from benchmarks.scratch import SHARED
+from benchmarks.baselines.scores import SCORERS, Scorer, rows_of
+from benchmarks.comparison import TUNED_ON_HALF, compare
+from benchmarks.datasets import LabelledSeries, available, load, vus_buffer
+from benchmarks.generated import clean_series, srw
+from benchmarks.measures.ranking import top_1_hit, top_k_accuracy, vus_pr
+from benchmarks.measures.rows import Row
+from benchmarks.rows import detector_rows
+from benchmarks.spans import overlap
 from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
 
 TARGETS = {"ucr": 0.79, "mixed": 0.62, "paper": 0.93, "srw": 0.98}
 PAPER_TARGETS = {"paper": 0.93, "srw": 0.85}
-
-Cases = Callable[[str, Path], Iterator[tuple[str, FloatArray, Any]]]
+PAPER_ANOMALY_LENGTH = 75
+PAPER_SETTINGS = {"method": "paper", "window": 50, "query_length": PAPER_ANOMALY_LENGTH}
 
 
 def main() -> None:
-    rows = [len(Series2Graph().fit(values).anomalies()) for values in clean_series()]
-    report("rows a clean series", float(np.mean(rows)), "exactly 0", f"{len(rows)} series")
-    cases, runs = judge("judge").cases, judge("judge").runs
-    for name, target in TARGETS.items():
-        _measure(cases, name, "multiscale", {}, target)
-    for name, target in PAPER_TARGETS.items():
-        settings = {"method": "paper", "window": 50, "query_length": 75}
-        _measure(cases, name, "paper", settings, target)
-
-    passed = []
-    for _, values, measure in cases("srw", SHARED / "data"):
-        listed = Series2Graph().fit(values).anomalies()
-        for start, end in zip(*runs(measure.args[0]), strict=True):
-            passed.append(any(row.start < end and row.end > start for row in listed))
-    report("srw anomalies that pass the threshold", float(np.mean(passed)), "at least 0.9")
+    for name in [*available(("ucr", "mixed", "paper")), "srw"]:
+        _rankings(name, list(srw() if name == "srw" else load(name)))
+    _threshold()
 
 
-def _measure(cases: Cases, name: str, method: str, settings: dict[str, Any], target: float) -> None:
-    results = {}
-    for series, values, measure in cases(name, SHARED / "data"):
-        # The judge gives the length of srw's anomalies, as the paper does.
-        known = {"query_length": int(series.split("-")[-1])} if name == "srw" else {}
-        detector = Series2Graph().set_params(**settings | known)
-        results[series] = measure(detector.fit(values).decision_scores_)
-    each = ", ".join(f"{series} {result:.3f}" for series, result in results.items())
-    detail = each if name == "paper" else halves([*results.values()])
-    report(f"{method} on {name}", float(np.mean([*results.values()])), f"at least {target}", detail)
+def ranking_figures(
+    name: str, every: Iterable[LabelledSeries], score: Callable[[LabelledSeries], FloatArray]
+) -> pd.DataFrame:
+    """The ranking measure of the set `name`, for each of its series."""
+    figures = {series.name: _measure(name, series, score(series)) for series in every}
+    return pd.DataFrame.from_dict(figures, orient="index")
 
 
-def clean_series() -> Iterator[FloatArray]:
-    random, time = np.random.default_rng(2026), np.arange(100_000)
-    yield np.linspace(0, 1_000, len(time))
-    for period in (20, 50, 73.3, 400, 3000):
-        for noise in (0, 0.02, 0.3):
-            yield np.sin(2 * np.pi * time / period) + noise * random.standard_normal(len(time))
-    for _ in range(4):
-        yield random.standard_normal(len(time))
-        yield random.standard_normal(len(time)).cumsum()
+def _measure(name: str, series: LabelledSeries, scores: FloatArray) -> dict[str, float]:
+    if name == "mixed":
+        return {"VUS-PR": vus_pr(scores, series.anomalies, vus_buffer(series.name))}
+    if name == "ucr":
+        training_end, start, end = (int(part) for part in series.name.split("_")[-3:])
+        return {"top-1": float(top_1_hit(scores, (start, end), training_end))}
+    length = _anomaly_length(series) if name == "srw" else PAPER_ANOMALY_LENGTH
+    return {"top-k": top_k_accuracy(scores, series.anomalies, length)}
+
+
+def _rankings(name: str, every: list[LabelledSeries]) -> None:
+    """On `srw`, every method is told the length of the anomalies, as in the paper."""
+
+    def detector(settings: dict[str, Any], series: LabelledSeries) -> FloatArray:
+        if name == "srw":
+            settings = settings | {"query_length": _anomaly_length(series)}
+        return Series2Graph(**settings).fit(series.values).decision_scores_
+
+    def baseline(scorer: Scorer, series: LabelledSeries) -> FloatArray:
+        length = _anomaly_length(series) if name == "srw" else 1
+        scores = pd.Series(scorer(series.values))
+        return scores.rolling(length, center=True, min_periods=1).mean().to_numpy()
+
+    baselines = {
+        method: ranking_figures(name, every, partial(baseline, scorer))
+        for method, scorer in SCORERS.items()
+    }
+    for method, settings, targets in (
+        ("multiscale", {}, TARGETS),
+        ("paper", PAPER_SETTINGS, PAPER_TARGETS),
+    ):
+        if name not in targets:
+            continue
+        table = ranking_figures(name, every, partial(detector, settings))
+        target = dict.fromkeys(table, f"at least {targets[name]}")
+        compare(f"{method} on {name}", table, baselines, target, name in TUNED_ON_HALF)
+        if name == "paper":
+            for record in table.index:
+                own = {key: figures.loc[[record]] for key, figures in baselines.items()}
+                compare(f"{method} on {record}", table.loc[[record]], own, {})
+
+
+def _anomaly_length(series: LabelledSeries) -> int:
+    start, end = series.anomalies[0]
+    return end - start
+
+
+def _threshold() -> None:
+    """A method can do well on either figure alone, by listing nothing or everything."""
+
+    def figures(list_rows: Callable[[pd.DataFrame], list[Row]]) -> tuple[float, float]:
+        counts = [len(list_rows(pd.DataFrame(values))) for values in clean_series()]
+        listed = []
+        for series in srw():
+            spans = [row.span for row in list_rows(series.values)]
+            listed += [any(overlap(event, span) for span in spans) for event in series.anomalies]
+        return float(np.mean(counts)), float(np.mean(listed))
+
+    def baseline_rows(scorer: Scorer, values: pd.DataFrame) -> list[Row]:
+        return rows_of(scorer(values))
+
+    plain = {name: figures(partial(baseline_rows, scorer)) for name, scorer in SCORERS.items()}
+    best = max(plain, key=lambda name: plain[name][1])
+    clean, found = figures(detector_rows)
+    details = [f"baseline {figure:.3f} ({best})" for figure in plain[best]]
+    report("rows listed for a clean series", clean, "exactly 0", details[0])
+    report("share of the anomalies of srw that are listed", found, "at least 0.9", details[1])
 
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ def main() -> None:
 
 
 def _megabytes(count: int) -> float:
-    """On a server of its own, since files have their full size only once it has stopped."""
+    """The disk space of a series. The files have their full size only once the server stops."""
     with scratch_store() as (_, folder):
         run(S2G, "ingest", *(_write_file(folder / "fleet", number) for number in range(count)))
         LocalServer().stop()
@@ -89,7 +89,7 @@ def _write_file(folder: Path, number: int) -> Path:
 
 
 def _query_times(store: PatternStore, files: list[Path]) -> dict[str, float]:
-    """Medians over the same series, after rounds that warm the server up."""
+    """The median time of each question, after two rounds that warm the server up."""
     for _ in range(3):
         times = {
             question: median(seconds(ask, store, file.stem) for file in files)
@@ -110,7 +110,7 @@ def _recall(store: PatternStore) -> float:
 
 
 def _bare_seconds(count: int, nodes: int, links: int, shaped: bool) -> float:
-    """As many nodes and relationships from one client, one series' worth to a transaction."""
+    """The time to write as many nodes and relationships, with a transaction for each series."""
     random, connection = np.random.default_rng(0), resolve_connection()
     batch = {
         "nodes": [[id, random.random(32).tolist() if shaped else None] for id in range(nodes)],

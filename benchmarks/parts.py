@@ -3,15 +3,16 @@
 import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache, partial
+from functools import partial
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.judges import judge
-from benchmarks.rows import results
-from benchmarks.scratch import SHARED
+from benchmarks.accuracy import ranking_figures
+from benchmarks.datasets import LabelledSeries, load
+from benchmarks.rows import detector_rows, list_figures
+from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.model.fitting import fit_model
@@ -42,26 +43,25 @@ WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    answers, scores = judge("judge_answers"), judge("judge")
-    load = answers.load
-    ranked = {name: list(scores.cases(name, SHARED / "data")) for name in _RANKINGS}
-    columns = ["without", *(f"rows, `{n}`" for n in _ROWS), *(f"ranking, `{n}`" for n in ranked)]
+    sets = {name: list(load(name)) for name in _ROWS}
+    columns = ["without", *(f"rows, `{name}`" for name in _ROWS)]
+    columns += [f"ranking, `{name}`" for name in _RANKINGS]
     print(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
-    # Files are read once, and no sentence is needed.
-    with (
-        patch.object(answers, "load", cache(lambda name: list(load(name)))),
-        patch.object(Explainer, "explained", lambda self, values, anomaly: anomaly),
-    ):
+    # The rows need no sentences here, and writing those takes time.
+    with patch.object(Explainer, "explained", lambda self, values, anomaly: anomaly):
         for part, change in WITHOUT.items():
             with change():
-                figures = [results(name).iloc[:, 0].mean() for name in _ROWS]
-                figures += [_ranking(cases) for cases in ranked.values()]
-            print(f"| {part} | {' | '.join(f'{each:.2f}' for each in figures)} |", flush=True)
+                tables = [
+                    list_figures(name, every, [detector_rows(series.values) for series in every])
+                    for name, every in sets.items()
+                ]
+                tables += [ranking_figures(name, sets[name], _scores) for name in _RANKINGS]
+            figures = " | ".join(f"{table.iloc[:, 0].mean():.2f}" for table in tables)
+            print(f"| {part} | {figures} |", flush=True)
 
 
-def _ranking(cases: list[Any]) -> float:
-    fits = ((fit_model(values[:, None], ["value"], Settings()), by) for _, values, by in cases)
-    return float(np.mean([measure(scores) for (_, scores), measure in fits]))
+def _scores(series: LabelledSeries) -> FloatArray:
+    return fit_model(series.values.to_numpy(float), ["value"], Settings())[1]
 
 
 if __name__ == "__main__":

@@ -4,15 +4,24 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.judges import judge
-from benchmarks.scratch import SHARED, scratch_store, seconds
+from benchmarks.baselines.labels import suggestions
+from benchmarks.comparison import compare
+from benchmarks.datasets import available, load
+from benchmarks.label_tasks import TASKS, LabelTask
+from benchmarks.measures.labels import label_figures
+from benchmarks.scratch import scratch_store, seconds
 from benchmarks.targets import exit_if_missed, report
-from s2g_graphdb import PatternStore, read_series
+from s2g_graphdb import PatternStore
 from s2g_graphdb.synthetic import FAULTS, fault_spans, machine
 
 _SERIES_A_KIND, _POINTS = 20, 8_000
-_TARGETS = {"ecg": (0.65, 0.15, 0.05), "plant": (0.85, 0.07, 0.08), "pumps": (0.70, 0.15, 0.15)}
+_TARGETS = {
+    "ecg": {"right": "at least 0.65", "wrong": "at most 0.15", "invented": "at most 0.05"},
+    "plant": {"right": "at least 0.85", "wrong": "at most 0.07", "invented": "at most 0.08"},
+    "pumps": {"right": "at least 0.70", "wrong": "at most 0.15", "invented": "at most 0.15"},
+}
 _COPIES = """
 MATCH (s:S2GSeries)-[:HAD_ANOMALY]->(a WHERE a.copy IS NULL)-[:LABELLED]->(label)
 UNWIND range(1, 9) AS copy
@@ -23,29 +32,52 @@ SET b = a {.*, copy: copy, signature: [x IN a.signature | x + 0.1 * (rand() - 0.
 
 def main() -> None:
     with scratch_store() as (store, _):
-        if (SHARED / "data" / "paper").is_dir():
+        if available(["paper"]):
             _recordings(store)
-        else:
-            print(f"The paper's recordings are left out: they are not in {SHARED}.")
         _faults(store)
     with scratch_store() as (store, _):
         _search(store)
         _many_labels(store)
-    if (SHARED / "judge_answers.py").exists():
-        _public_labels()
+    for name in available(TASKS):
+        _real_faults(name)
 
 
-def _public_labels() -> None:
-    for name, (right, wrong, invented) in _TARGETS.items():
-        measure = judge("judge_answers").MEASURES[f"labels.{name}"][1]
-        found = dict(measure())["all"]
-        report(f"right labels on {name}", found["right"], f"at least {right}")
-        report(f"wrong labels on {name}", found["wrong"], f"at most {wrong}")
-        report(f"invented labels on {name}", found["invented"], f"at most {invented}")
+def store_suggestions(store: PatternStore, task: LabelTask) -> list[str | None]:
+    """The store's answers to the task's questions, once it has the task's series and marks."""
+    for name, (fitted, *later) in task.series.items():
+        store.ingest(name, fitted)
+        for part in later:
+            store.append(name, part)
+        for mark in task.marks:
+            if mark.series == name and mark.label:
+                store.mark(name, mark.start, mark.end, mark.label)
+    answers = {}
+    for name in task.series:
+        if asked := [question for question in task.questions if question.series == name]:
+            labels = store.recognise(name, [(each.start, each.end) for each in asked])["label"]
+            answers.update(zip(asked, labels, strict=True))
+    return [None if pd.isna(answers[each]) else answers[each] for each in task.questions]
+
+
+def _real_faults(name: str) -> None:
+    task = TASKS[name](load(name))
+    with scratch_store() as (store, _):
+        suggested = store_suggestions(store, task)
+    expected = [question.label for question in task.questions]
+    baselines = {
+        method: pd.DataFrame([label_figures(labels, expected)])
+        for method, labels in suggestions(task).items()
+    }
+    table = pd.DataFrame([label_figures(suggested, expected)])
+    compare(f"labels on {name}", table, baselines, _TARGETS.get(name, {}), merit=_net_right)
+
+
+def _net_right(figures: pd.Series) -> float:
+    return figures["right"] - figures["wrong"] - figures["invented"]
 
 
 def _search(store: PatternStore) -> None:
-    """A million points, as one series and as twenty."""
+    """Time a search in a million points, stored as one series and as twenty."""
     import stumpy
 
     values = machine(0, 1_000_000, {20_000: FAULTS[0]})
@@ -60,7 +92,7 @@ def _search(store: PatternStore) -> None:
 
 
 def _many_labels(store: PatternStore) -> None:
-    """Real marks, and then copies of them whose signatures are shaken a little."""
+    """Time suggestions with 100 real marks, and with 10,000 slightly perturbed copies of them."""
     random = np.random.default_rng(0)
     faults = {500 + 900 * index: FAULTS[index % len(FAULTS)] for index in range(10)}
     for number in range(10):
@@ -91,9 +123,8 @@ def _least_seconds(work: Callable[[], object]) -> float:
 def _recordings(store: PatternStore) -> None:
     """Cut each of the paper's four series into five parts."""
     source = {}
-    for file in sorted((SHARED / "data" / "paper").glob("*.csv*")):
-        recording = read_series(file, column="value")
-        for number, part in enumerate(np.array_split(recording.values, 5)):
+    for recording in load("paper"):
+        for number, part in enumerate(np.array_split(recording.values["value"].to_numpy(), 5)):
             source[name := f"{recording.name}-{number}"] = recording.name
             store.ingest(name, part, tags="parts")
     right = sum(source[store.similar(name, top=1)["series"][0]] == source[name] for name in source)
@@ -105,7 +136,7 @@ def _recordings(store: PatternStore) -> None:
 
 
 def _faults(store: PatternStore) -> None:
-    """Each kind takes its turn as the one without a label, beside the next four with one."""
+    """In each round, one kind of fault has no labelled example and the next four have one each."""
     random, ranks = np.random.default_rng(6), {}
     for number in range(_SERIES_A_KIND * len(FAULTS)):
         kind = FAULTS[number % len(FAULTS)]

@@ -13,7 +13,6 @@ from typing import Any
 from s2g_graphdb import PatternStore
 from s2g_graphdb.server.local import LocalServer
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 S2G = str(Path(sys.executable).with_name("s2g"))
 
 

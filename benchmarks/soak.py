@@ -23,9 +23,10 @@ from s2g_graphdb.synthetic import FAULTS, machine
 _NAMES = [f"machine-{number}" for number in range(6)]
 _CLIENTS, _BATCH = 3, 20
 _LONGEST_PAUSE = 0.8  # seconds between two kills
-# So that a new client is at work at once, and is not killed while it still imports.
+# A new client inherits these modules, so that it is at work and not importing when it is killed.
 _PRELOADED = (
-    *(f"workflows.{name}" for name in ("ingest", "append", "archive", "compare", "label", "mute")),
+    *(f"workflows.storing.{name}" for name in ("ingest", "append", "archive")),
+    *("workflows.asking.compare", "workflows.annotating.label", "workflows.annotating.mute"),
     *("graph.kernels", "scoring.kernels", "matching.traits"),
 )
 
@@ -36,7 +37,7 @@ def main() -> None:
     batches = parser.parse_args().kills // _BATCH
     context, random = multiprocessing.get_context("forkserver"), np.random.default_rng(0)
     context.set_forkserver_preload([f"s2g_graphdb.{name}" for name in _PRELOADED])
-    # Without a lock, which a killed client would take with it.
+    # The counters have no lock, because a killed client would never release it.
     begun, ended = (context.RawArray("q", _CLIENTS) for _ in range(2))
     damaged = checked = crashes = 0
     with scratch_store() as (store, folder):
@@ -75,7 +76,7 @@ def main() -> None:
 
 
 def _kill(client: BaseProcess) -> bool:
-    """Whether it had already ended, which none does but by an error that is not ours."""
+    """Kill a client. Returns whether it had already ended, which means that it crashed."""
     ended = not client.is_alive()
     client.kill()
     client.join()

@@ -28,7 +28,7 @@ exit_if_missed()
     ],
 )
 def test_a_miss_is_named_and_fails_the_run_at_its_end(figure, target, missed):
-    command, root = [sys.executable, "-c", PROGRAM, figure, target], Path(__file__).parents[1]
+    command, root = [sys.executable, "-c", PROGRAM, figure, target], Path(__file__).parents[2]
     done = subprocess.run(command, cwd=root, capture_output=True, text=True, check=False)
     assert "second" in done.stdout
     assert (

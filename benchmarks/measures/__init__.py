@@ -1,0 +1,1 @@
+"""Measures of accuracy. Each takes predictions, so that every method is scored alike."""
