@@ -1,1 +1,1 @@
-"""What is new just now: alerts from the rows so far."""
+"""This package raises alerts on new rows as they arrive, from earlier rows alone."""

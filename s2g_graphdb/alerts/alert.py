@@ -1,4 +1,4 @@
-"""One event, at the moment at which it became clear."""
+"""An alert reports an event at the moment at which it becomes clear."""
 
 from dataclasses import dataclass
 from datetime import datetime

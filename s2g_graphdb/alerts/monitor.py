@@ -1,4 +1,4 @@
-"""Alerts for rows as they come, from those rows and the earlier ones alone."""
+"""A monitor raises alerts for rows as they arrive, from those rows and earlier ones alone."""
 
 import io
 import math
@@ -11,8 +11,8 @@ import pandas as pd
 
 from s2g_graphdb.alerts.alert import Alert
 from s2g_graphdb.alerts.events import BEGAN, SILENT
-from s2g_graphdb.alerts.starting import THRESHOLD, fresh_state
-from s2g_graphdb.alerts.state import CLOCK, DTYPES, LENGTH, PAST, State
+from s2g_graphdb.alerts.starting import SCORE_AT_BAR, fresh_state
+from s2g_graphdb.alerts.state import DTYPES, LENGTH, MEMORY_POINTS, REMEMBERED_TIMES, State
 from s2g_graphdb.alerts.stepping import NO_TIME, advance
 from s2g_graphdb.alerts.why import sentence, silence
 from s2g_graphdb.arrays import FloatArray, IntArray
@@ -22,8 +22,8 @@ from s2g_graphdb.series.channels import piece_of_stream, rows_in
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
 from s2g_graphdb.series.wording import listed
 
-HISTORY = PAST + PAST // 3
-"""The most points of a history from which a new monitor learns."""
+HISTORY = MEMORY_POINTS + MEMORY_POINTS // 3
+"""A new monitor learns from at most this many of its history's last points."""
 
 _NO_TIMES = np.zeros(0, np.int64)
 
@@ -46,7 +46,7 @@ class Monitor:
 
     @classmethod
     def after(cls, model: Model, history: Timeline, rows: int) -> "Monitor":
-        """One that has seen a series of so many `rows`, of which `history` is the end."""
+        """Return a monitor that has seen a series of so many `rows`, which ends in `history`."""
         recent = history.cut(len(history) - HISTORY, len(history))
         state, offset = fresh_state(model, recent.step, recent.pause), None
         values, times = recent.values, _NO_TIMES
@@ -74,7 +74,7 @@ class Monitor:
         return list(self.alerts(values))
 
     def alerts(self, values: Any) -> Iterator[Alert]:
-        """As `push`, but the rows after an alert are taken only when the next one is asked for."""
+        """Yield alerts as `push` finds them, but take further rows only when asked for the next."""
         rows, times = self._arrays(values)
         done = 0
         while done < len(rows):
@@ -86,42 +86,44 @@ class Monitor:
 
     @property
     def last_shown(self) -> int:
-        """The last row at which the event of the latest alert still showed."""
+        """This is the last row at which the event of the latest alert still showed."""
         return int(self._state.progress[0]["last_shown"])
 
     @property
     def previous_shown(self) -> int:
-        """The same for the alert before it."""
+        """This is the last row at which the event of the previous alert still showed."""
         return int(self._state.progress[0]["previous_shown"])
 
     @property
     def alerted(self) -> int:
-        """The row of the latest alert."""
+        """This is the row of the latest alert."""
         return int(self._state.progress[0]["alerted"])
 
     def time_of(self, row: int) -> pd.Timestamp | None:
-        """Of a recent row. That of any other is reckoned at the usual step."""
+        """Return a row's time. That of an old or a future row is extrapolated at the usual step."""
         now = self._state.progress[0]
         if not now["step"]:
             return None
-        known = min(max(row, self.rows - CLOCK), self.rows - 1)
-        time = pd.Timestamp(int(now["times"][known % CLOCK]) + (row - known) * int(now["step"]))
+        known = min(max(row, self.rows - REMEMBERED_TIMES), self.rows - 1)
+        time = pd.Timestamp(
+            int(now["times"][known % REMEMBERED_TIMES]) + (row - known) * int(now["step"])
+        )
         if self._utc_offset is None:
             return time
         return time.tz_localize("UTC").tz_convert(timezone(timedelta(seconds=self._utc_offset)))
 
     def fall_silent(self, why: str) -> Alert | None:
-        """The alert that no rows are coming, unless it has been given since the last one came."""
+        """Return an alert that no rows are coming, or None if this silence has had its alert."""
         tracks = self._state.tracks[: len(self._channels)]
         if tracks["silent"].all():
             return None
         tracks["silent"], time = 1, self.time_of(self.rows)
-        return Alert(self.rows, self.rows, THRESHOLD, self._channels, why, "silence", time, time)
+        return Alert(self.rows, self.rows, SCORE_AT_BAR, self._channels, why, "silence", time, time)
 
     def to_bytes(self) -> bytes:
         buffer, state = io.BytesIO(), self._state._asdict()
         tracks = state["tracks"] = state["tracks"].copy()
-        tracks["past"][:, PAST:] = 0  # a copy of the first half
+        tracks["past"][:, MEMORY_POINTS:] = 0  # a copy of the first half
         offset = np.array([] if self._utc_offset is None else [self._utc_offset], np.int64)
         np.savez_compressed(buffer, allow_pickle=False, offset=offset, **state)
         return buffer.getvalue()
@@ -134,7 +136,7 @@ class Monitor:
             pairs = zip(State._fields, DTYPES, strict=True)
             state = State(*(arrays[name].astype(dtype) for name, dtype in pairs))
             offset = next(iter(arrays["offset"].tolist()), None)
-        state.tracks["past"][:, PAST:] = state.tracks["past"][:, :PAST]
+        state.tracks["past"][:, MEMORY_POINTS:] = state.tracks["past"][:, :MEMORY_POINTS]
         return cls(state, channels, offset, units)
 
     def _arrays(self, values: Any) -> tuple[FloatArray, IntArray]:
@@ -165,11 +167,13 @@ class Monitor:
         columns = tracks["channel"][[lead, *order[tracks["ratio"][order] > 1]]]
         channels = tuple(self._channels[column] for column in dict.fromkeys(columns.tolist()))
         evidence, why = sentence(self._state, self._channels, self._units)
-        score = THRESHOLD * (
+        score = SCORE_AT_BAR * (
             1 + math.log(float(tracks["ratio"][lead]) * now["strictness"] / now["crowd"])
         )
         times = self.time_of(start), self.time_of(at)
-        return Alert(start, at, score, channels, self._of(channels, why), evidence, *times)
+        return Alert(
+            start, at, score, channels, self._with_channels(channels, why), evidence, *times
+        )
 
     def _silence(self) -> Alert:
         now, tracks = self._state.progress[0], self._state.tracks[: len(self._channels)]
@@ -179,14 +183,14 @@ class Monitor:
         channels = tuple(self._channels[column] for column in fresh)
         at = self.rows - 1 + int(now["gap"] > 0)
         start = int(tracks["last_row"][fresh].min()) + 1
-        why = self._of(channels, silence(max(points, int(now["gap"])), step))
+        why = self._with_channels(channels, silence(max(points, int(now["gap"])), step))
         first = self.time_of(start - 1)
         times = [None, None] if first is None else [first + pd.Timedelta(step), self.time_of(at)]
         if now["gap"] and times[1] is not None:
             times[1] += pd.Timedelta(int(now["gap"]) * int(now["step"]))
-        return Alert(start, at, THRESHOLD, channels, why, "silence", *times)
+        return Alert(start, at, SCORE_AT_BAR, channels, why, "silence", *times)
 
-    def _of(self, channels: Sequence[str], why: str) -> str:
+    def _with_channels(self, channels: Sequence[str], why: str) -> str:
         if len(self._channels) == 1:
             return f"{why}."
         also = f"; also {listed(channels[1:])}" if channels[1:] else ""

@@ -1,26 +1,42 @@
-"""A monitor's state before its first row, from a fitted model."""
+"""A monitor's initial state is built here from a fitted model."""
 
 import numpy as np
 
-from s2g_graphdb.alerts.state import GRAPH, NODE, PAST, PROGRESS, TERM, TRACK, WALK, State
+from s2g_graphdb.alerts.state import (
+    GRAPH_DTYPE,
+    MEMORY_POINTS,
+    NODE_DTYPE,
+    PROGRESS_DTYPE,
+    TERM_DTYPE,
+    TRACK_DTYPE,
+    WALK,
+    State,
+)
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.model.model import Model
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
 
-THRESHOLD = 4.5
-"""The score of a measure at its bar, as in the default method."""
+SCORE_AT_BAR = 4.5
+"""A measure at its bar has this score, which is the default method's threshold."""
 
 _SHORT_WINDOW = 16
-_CROWD = 0.1  # how much stricter each factor of e in the number of tracks makes it
+"""The walk is measured on the graphs nearest to this window and to the channel's own."""
+
+_STRICTNESS_PER_LOG_TRACK = 0.1
+"""Bars rise by this share times the log of the track count, to correct for multiple comparisons."""
+
+_MAX_LOG_STRICTNESS = 50
+"""This cap keeps a huge threshold from overflowing."""
+
 _LONG_AGO = -(1 << 40)
 
 
 def fresh_state(model: Model, step: int | None, pause: int) -> State:
     channels = len(model.channels)
     ties = model.scorer.joint.ties if isinstance(model.scorer, MachineScorer) else ()
-    tracks = np.zeros(channels + len(ties), TRACK)
+    tracks = np.zeros(channels + len(ties), TRACK_DTYPE)
     tracks["bars"][:, 1] = tracks["old_bars"][:, 1] = tracks["resolution"] = np.inf
     graphs: list[tuple] = []
     filters: list[float] = []
@@ -32,7 +48,11 @@ def fresh_state(model: Model, step: int | None, pause: int) -> State:
         track["channel"], track["centre"], track["unit"] = column, *vars(own[0].scaler).values()
         if isinstance(model.scorer, MultiscaleScorer):
             track["fitted_period"] = model.scorer.channels[column].measurer.reach.period
-        usable = [graph for graph in own if len(graph.patterns.angle) and graph.window <= PAST // 2]
+        usable = [
+            graph
+            for graph in own
+            if len(graph.patterns.angle) and graph.window <= MEMORY_POINTS // 2
+        ]
         for measure, window in enumerate((_SHORT_WINDOW, model.scorer.windows[column]), WALK):
             if usable:
                 graph = min(usable, key=lambda each: abs(each.window - window))
@@ -43,7 +63,7 @@ def fresh_state(model: Model, step: int | None, pause: int) -> State:
                 rays += (len(nodes) + _nodes_by_ray(graph)).ravel().tolist()
                 nodes += zip(graph.patterns.radius / size, graph.patterns.visits, strict=True)
     for tie, track in zip(ties, tracks[channels:], strict=True):
-        # A channel that leads its partner is judged when that has caught up.
+        # A channel that leads its partner is judged once the partner has caught up.
         delay = max(0, *(-term.lag for term in tie.terms))
         track["channel"], track["terms"] = (
             tie.channel,
@@ -53,28 +73,31 @@ def fresh_state(model: Model, step: int | None, pause: int) -> State:
         terms.append((tie.channel, delay, 1, 1.0))
         terms += [(term.partner, term.lag + delay, term.power, term.weight) for term in tie.terms]
 
-    progress = np.zeros(1, PROGRESS)
+    progress = np.zeros(1, PROGRESS_DTYPE)
     progress["step"], progress["pause"] = step or 0, pause
     for key in ("last_near", "last_beyond", "last_off", "alerted"):
         progress[key] = _LONG_AGO
-    progress["strictness"] = progress["crowd"] = 1 + _CROWD * np.log(len(tracks))
+    progress["strictness"] = progress["crowd"] = 1 + _STRICTNESS_PER_LOG_TRACK * np.log(len(tracks))
     if model.settings.method != "paper":
-        progress["strictness"] *= np.exp(min(model.threshold / THRESHOLD - 1, 50))
+        progress["strictness"] *= np.exp(
+            min(model.threshold / SCORE_AT_BAR - 1, _MAX_LOG_STRICTNESS)
+        )
     return State(
         progress,
         tracks,
-        np.array(graphs, GRAPH),
+        np.array(graphs, GRAPH_DTYPE),
         np.array(filters, np.float64),
         np.array(rays, np.int64),
-        np.array(nodes, NODE),
-        np.array(terms, TERM),
+        np.array(nodes, NODE_DTYPE),
+        np.array(terms, TERM_DTYPE),
     )
 
 
 def _filters(graph: PatternGraph) -> tuple[FloatArray, float]:
-    """What each point of a window, the newest first, adds to its place in the plane.
+    """Return the two linear filters that project a window, newest first, onto the plane.
 
-    Over the second number, a distance there is a root mean square of the values.
+    The second result is a scale. A distance in the plane divided by it is comparable to an RMS
+    difference between values.
     """
     impulse = np.zeros(2 * graph.window - 1)
     impulse[graph.window - 1] = 1
@@ -83,7 +106,7 @@ def _filters(graph: PatternGraph) -> tuple[FloatArray, float]:
 
 
 def _nodes_by_ray(graph: PatternGraph) -> np.ndarray:
-    """For each ray, the range of the nodes on it, or on the nearest ray that has any."""
+    """Return each ray's range of nodes, or that of the nearest ray that has any."""
     own = np.rint(graph.patterns.angle * graph.angles / (2 * np.pi)).astype(np.int64)
     live = np.unique(own)
     apart = np.abs(np.arange(graph.angles)[:, None] - live)

@@ -1,4 +1,4 @@
-"""The sentence of an alert, from a monitor's state at that moment."""
+"""An alert's sentence is made from the monitor's state at that moment."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,25 +6,28 @@ from functools import partial
 import numpy as np
 
 from s2g_graphdb.alerts.state import (
-    CHANGE,
     DOWN,
+    FAST_CHANGE,
+    FAST_LEVEL,
     GROUP,
     GROUPS,
     LENGTH,
-    LEVEL,
+    MEMORY_POINTS,
     NOISE,
-    PAST,
     State,
 )
 from s2g_graphdb.scoring.scorer import RELATION
 from s2g_graphdb.series.wording import between, length, listed, numbers
 
-_FEW = 4  # points
-_NOISE_TO_STEP = 0.886  # the standard deviation of white noise, over the mean size of its steps
+_STUCK_POINTS = 8
+"""A track is called stuck if this many of its latest values are equal."""
+
+_MEAN_STEP_TO_SIGMA = 0.886
+"""White noise has a standard deviation of this times its mean absolute step."""
 
 
 def sentence(state: State, channels: Sequence[str], units: Sequence[str]) -> tuple[str, str]:
-    """The evidence for the latest alert, and what its leading track did, without a full stop."""
+    """Return the latest alert's evidence, and its sentence without a full stop."""
     now = state.progress[0]
     (index, measure), step = now["lead"].tolist(), int(now["step"]) or None
     track = state.tracks[index]
@@ -35,8 +38,11 @@ def sentence(state: State, channels: Sequence[str], units: Sequence[str]) -> tup
             channels[each] for each in dict.fromkeys(state.terms["track"][first + 1 : last])
         ]
         own = state.tracks[track["channel"]]
-        value, miss = _latest(own, 1 + state.terms["lag"][first])[-1], _past(track)[0] * own["unit"]
-        was, fitting = spelled(value, value - miss)
+        value, residual = (
+            _latest(own, 1 + state.terms["lag"][first])[-1],
+            _past(track)[0] * own["unit"],
+        )
+        was, fitting = spelled(value, value - residual)
         return (
             RELATION,
             f"Stopped moving with {listed(partners)}; is {was} where {fitting} would fit",
@@ -56,18 +62,20 @@ def _departure(
     values, lasting = _latest(track, size), length(size, step)
     low, high = (
         track["centre"] + unit * sign * float(usual[0, index] + usual[1, index])
-        for sign, index in ((-1, LEVEL + DOWN), (1, LEVEL))
+        for sign, index in ((-1, FAST_LEVEL + DOWN), (1, FAST_LEVEL))
     )
     mean = float(values.mean())
     if evidence in ("noise", "quiet"):
-        if np.ptp(values[: _FEW * 2]) == 0:
+        if np.ptp(values[:_STUCK_POINTS]) == 0:
             at, *range_ = spelled(values[0], low, high)
-            still = int(np.argmax(np.r_[_latest(track, PAST), np.nan] != values[0]))
+            still = int(np.argmax(np.r_[_latest(track, MEMORY_POINTS), np.nan] != values[0]))
             return f"Stuck at {at} for {length(still, step)}; usually {between(*range_)}"
         steps = np.abs(np.diff(values)).mean(), unit * float(usual[0, NOISE])
-        noise, usually = spelled(*(_NOISE_TO_STEP * each for each in steps))
+        noise, usually = spelled(*(_MEAN_STEP_TO_SIGMA * each for each in steps))
         return f"Noise {'rose' if evidence == 'noise' else 'fell'} to ±{noise}; usually ±{usually}"
-    outside = max(mean - high, low - mean) > (high - low) / _FEW
+    # A mean that is outside the usual range by over a quarter of it is told as a level, whatever
+    # measure raised the alert.
+    outside = max(mean - high, low - mean) > (high - low) / 4
     if outside or (evidence == "level" and not low <= mean <= high):
         at, *range_ = spelled(mean, low, high)
         verb = f"{'Rose' if mean > high else 'Fell'} to"
@@ -80,7 +88,10 @@ def _departure(
         return f"Is {at} where {wanted} is usual at this point of its cycle of {cycle}"
     if evidence in ("change", "level"):
         before = float(_latest(track, 2 * size)[size:].mean())
-        (old, new), index = spelled(before, mean), measure if measure >= CHANGE else CHANGE
+        (old, new), index = (
+            spelled(before, mean),
+            measure if measure >= FAST_CHANGE else FAST_CHANGE,
+        )
         most = spelled(unit * abs(float(usual[0, index] + usual[1, index])))[0]
         if old == new:
             return f"Stalled at {new}; usually moves by {most} in {lasting}"
@@ -94,10 +105,10 @@ def _departure(
 
 
 def _past(track: np.void) -> np.ndarray:
-    head = -int(track["points"]) % PAST
-    return track["past"][head : head + min(int(track["points"]), PAST)].astype(np.float64)
+    head = -int(track["points"]) % MEMORY_POINTS
+    return track["past"][head : head + min(int(track["points"]), MEMORY_POINTS)].astype(np.float64)
 
 
 def _latest(track: np.void, count: int) -> np.ndarray:
-    """In the channel's own units, the newest first."""
+    """Return the latest values in the channel's own units, the newest first."""
     return track["centre"] + track["unit"] * _past(track)[:count]

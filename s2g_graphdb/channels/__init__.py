@@ -1,1 +1,1 @@
-"""Several channels, judged together."""
+"""This package judges the channels of a series together."""

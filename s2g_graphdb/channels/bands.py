@@ -1,7 +1,7 @@
-"""The band that a signal keeps to, and how far it strays from it. A fault that lasts stays out.
+"""A band is a control limit on the rolling RMS distance of a signal from its centre.
 
-A band is only as sure as the fitted part is long beside the signal's own wandering. So a channel
-that drifts, or a baseline of a few hundred rows, gets a wide one.
+It is learned without the signal's faults, so a lasting fault stays outside it. It is wider for a
+smaller effective sample size, as with a channel that drifts or a baseline of a few hundred rows.
 """
 
 from typing import NamedTuple
@@ -14,38 +14,53 @@ from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.idling import FEWEST_SWITCHES
 from s2g_graphdb.series.holes import runs
 
-RADIUS = 6
-"""Straying is the root mean square of the distance from the centre, within this many points."""
+RMS_RADIUS = 6
+"""The rolling root mean square (RMS) takes in this many points on either side."""
 
-EDGE = 1.5
-"""It is at most this many times the least straying nearby, so that a spike stays on its row."""
+RMS_CAP = 1.5
+"""The RMS is capped at this multiple of its nearby minimum, so that a spike is not smeared."""
 
-LULL = 48
-"""Between two clear parts of a lasting fault, a lull of up to twice this belongs to it."""
+CLOSING_RADIUS = 48
+"""A closing of this radius joins the parts of a lasting fault across gaps of twice as much."""
 
-DEVIATIONS, DEVIATIONS_GROWTH = 4.75, 0.5
-"""The width of a band at `_SHORT` points, and its growth with the logarithm of their number."""
+WIDTH_SIGMAS = 4.75
+"""A band from `_REFERENCE_POINTS` points is this many standard deviations of the RMS wide."""
 
-DOUBT = 20
-"""A band from n independent values is wider by the square of 1 + DOUBT / n."""
+WIDTH_GROWTH = 0.5
+"""The width grows by this times the log of the length, as longer noise has higher extremes."""
 
-HABIT_MARGIN = 1.5
-"""Straying that recurs is a state of the machine. It takes this many times as much to count."""
+SMALL_SAMPLE_PENALTY = 20
+"""An effective sample size of n widens a band by the square of 1 + this / n."""
 
-MOST_ROWS = 2_048
-"""Correlations are measured on at most this many."""
+RECURRING_MARGIN = 1.5
+"""Recurring excursions are a state of the machine. The band widens to this times their height."""
 
-REACH = 4 * RADIUS + 2 * LULL + 2
+MAX_CORRELATION_POINTS = 2_048
+"""Correlations are measured on at most this many points, which bounds their cost."""
 
-_SHORT = 400
-_FEWEST = 16
-_CORE, _CORE_SPREADS = (0.1, 0.55), 4  # quantiles that a fault of under 45% leaves alone
-_ROUNDS = 6
-_UNIT = 16  # usual distances; `centred_mean` is then neither too coarse nor soon at its limit
+BAND_REACH = 4 * RMS_RADIUS + 2 * CLOSING_RADIUS + 2
+"""This many points on either side of a point bear on its deviation."""
+
+_REFERENCE_POINTS = 400
+_MIN_BAND_POINTS = 16
+_BAND_ROUNDS = 6
+
+_CALM_QUANTILES, _CALM_SPREADS = (0.1, 0.55), 4
+"""The first estimate leaves out points whose RMS exceeds the upper quantile by this many times the
+distance between the two. A fault in under 45% of the points does not reach these quantiles.
+"""
+
+_MADS_PER_UNIT = 16
+"""A band's unit is this many median absolute deviations, which keeps the fixed-point sums of
+`centred_mean` both precise and within their range.
+"""
 
 
 class Band(NamedTuple):
-    """Straying, counted in `unit`s from `centre`, is about `usual`, and may be `width` more."""
+    """A band has a signal's mean rolling RMS, `usual`, and a limit `width` above that.
+
+    The RMS is that of the distance from `centre`, in multiples of `unit`.
+    """
 
     centre: float
     unit: float
@@ -54,60 +69,63 @@ class Band(NamedTuple):
 
     @classmethod
     def of(cls, signal: FloatArray, floor: float, trimmed: bool = True) -> tuple["Band", BoolArray]:
-        """The band of all but the signal's faults, and the points that it was learned from.
+        """Return the band of a signal, and a mask of the points that lie inside it.
 
-        It starts from the calmer half, and takes in what fits until nothing more does.
+        The fit starts from the calmer half of the points, or from all if not `trimmed`. It adds the
+        points that fit until no more do. `floor` is the signal's noise floor.
         """
         known = ~np.isnan(signal)
-        if np.count_nonzero(known) < _FEWEST:
-            return ENDLESS, known
+        if np.count_nonzero(known) < _MIN_BAND_POINTS:
+            return UNBOUNDED, known
         centre = float(np.median(signal[known]))
-        unit = _UNIT * (float(np.median(np.abs(signal[known] - centre))) + floor)
-        strayed = straying((signal - centre) / unit)
-        known &= ~np.isnan(strayed)
-        if np.count_nonzero(known) < _FEWEST:
-            return ENDLESS, known
-        low, high = np.quantile(strayed[known], _CORE)
-        kept = known & _clear_of(strayed > high + _CORE_SPREADS * (high - low + floor / unit))
-        if not trimmed or np.count_nonzero(kept) < _CORE[1] * np.count_nonzero(known) / 2:
+        unit = _MADS_PER_UNIT * (float(np.median(np.abs(signal[known] - centre))) + floor)
+        rms = rolling_rms((signal - centre) / unit)
+        known &= ~np.isnan(rms)
+        if np.count_nonzero(known) < _MIN_BAND_POINTS:
+            return UNBOUNDED, known
+        low, high = np.quantile(rms[known], _CALM_QUANTILES)
+        kept = known & _far_from(rms > high + _CALM_SPREADS * (high - low + floor / unit))
+        if not trimmed or np.count_nonzero(kept) < _CALM_QUANTILES[1] * np.count_nonzero(known) / 2:
             kept = known
-        for _ in range(_ROUNDS):
+        for _ in range(_BAND_ROUNDS):
             centre, count = float(signal[kept].mean()), np.count_nonzero(kept)
-            strayed = straying((signal - centre) / unit)
-            doubt = (1 + DOUBT / independent(signal[kept])) ** 2
-            deviations = DEVIATIONS + DEVIATIONS_GROWTH * np.log(count / _SHORT)
-            width = deviations * doubt * (strayed[kept].std() + floor / unit)
-            band = cls(centre, unit, float(strayed[kept].mean()), float(width))
-            shares = (strayed - band.usual) / band.width
-            kept = kept | known & _clear_of(shares > 1)
+            rms = rolling_rms((signal - centre) / unit)
+            inflation = (1 + SMALL_SAMPLE_PENALTY / effective_sample_size(signal[kept])) ** 2
+            sigmas = WIDTH_SIGMAS + WIDTH_GROWTH * np.log(count / _REFERENCE_POINTS)
+            width = sigmas * inflation * (rms[kept].std() + floor / unit)
+            band = cls(centre, unit, float(rms[kept].mean()), float(width))
+            deviation = (rms - band.usual) / band.width
+            kept = kept | known & _far_from(deviation > 1)
             if np.count_nonzero(kept) == count:
                 break
-        # A fault that hovers at the band's edge is one excursion.
-        starts, ends = runs(~_clear_of(shares > 0.5))
-        heights = sorted(np.nanmax(shares[a:b]) for a, b in zip(starts, ends, strict=True))
-        habit = (
-            max(HABIT_MARGIN * heights[-FEWEST_SWITCHES], 1)
+        # Excursions are cut at half the width, so a fault that hovers at the limit counts once.
+        starts, ends = runs(~_far_from(deviation > 0.5))
+        heights = sorted(np.nanmax(deviation[a:b]) for a, b in zip(starts, ends, strict=True))
+        widening = (
+            max(RECURRING_MARGIN * heights[-FEWEST_SWITCHES], 1)
             if heights[FEWEST_SWITCHES - 1 :]
             else 1
         )
-        band = band._replace(width=float(band.width * habit))
-        return band, kept | known & _clear_of(shares > habit)
+        band = band._replace(width=float(band.width * widening))
+        return band, kept | known & _far_from(deviation > widening)
 
-    def shares(self, signal: FloatArray) -> FloatArray:
-        """About 0 where the signal is as usual, 1 at the band's edge, and NaN where unknown."""
-        shares = (straying((signal - self.centre) / self.unit) - self.usual) / self.width
-        lasting = nearby(np.fmax, nearby(np.fmin, shares, RADIUS + 1), RADIUS + 1)
-        between = nearby(np.minimum, nearby(np.fmax, lasting, LULL), LULL)
-        return np.fmax(shares, between / 2) + 0 * shares
-
-
-ENDLESS = Band(0, 1, 0, np.inf)
-"""For a signal of which too little is known."""
+    def deviation(self, signal: FloatArray) -> FloatArray:
+        """Return the RMS above its usual value, in widths: 1 at the limit, and NaN if unknown."""
+        deviation = (rolling_rms((signal - self.centre) / self.unit) - self.usual) / self.width
+        # A morphological opening drops brief peaks, and a closing then fills the gaps in what
+        # lasts. The gaps count at half height. Adding 0 times the deviation keeps its NaNs.
+        opened = nearby(np.fmax, nearby(np.fmin, deviation, RMS_RADIUS + 1), RMS_RADIUS + 1)
+        closed = nearby(np.minimum, nearby(np.fmax, opened, CLOSING_RADIUS), CLOSING_RADIUS)
+        return np.fmax(deviation, closed / 2) + 0 * deviation
 
 
-def independent(values: FloatArray) -> float:
-    """How many independent values these are worth, by their integrated autocorrelation."""
-    values = values[evenly(np.arange(len(values)), MOST_ROWS)]
+UNBOUNDED = Band(0, 1, 0, np.inf)
+"""A signal with too few known points gets this band, which it can never leave."""
+
+
+def effective_sample_size(values: FloatArray) -> float:
+    """Return the number of values divided by their integrated autocorrelation time."""
+    values = values[evenly(np.arange(len(values)), MAX_CORRELATION_POINTS)]
     size = len(values)
     if size < 2:
         return 1.0
@@ -119,13 +137,13 @@ def independent(values: FloatArray) -> float:
     return float(size / (2 * products[positive].sum() / products[0] - 1))
 
 
-def straying(distances: FloatArray) -> FloatArray:
-    """Their root mean square around each point."""
+def rolling_rms(distances: FloatArray) -> FloatArray:
+    """Return the root mean square of the distances around each point, capped by `RMS_CAP`."""
     from s2g_graphdb.scoring.kernels import centred_mean
 
-    means = np.sqrt(centred_mean(np.square(distances), RADIUS, RADIUS // 2 + 1))
-    return np.minimum(means, EDGE * nearby(np.fmin, means, RADIUS))
+    means = np.sqrt(centred_mean(np.square(distances), RMS_RADIUS, RMS_RADIUS // 2 + 1))
+    return np.minimum(means, RMS_CAP * nearby(np.fmin, means, RMS_RADIUS))
 
 
-def _clear_of(outside: BoolArray) -> BoolArray:
-    return nearby(np.fmax, outside.astype(np.float32), 2 * RADIUS) == 0
+def _far_from(outside: BoolArray) -> BoolArray:
+    return nearby(np.fmax, outside.astype(np.float32), 2 * RMS_RADIUS) == 0

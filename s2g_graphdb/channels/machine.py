@@ -1,4 +1,4 @@
-"""The default method on several channels: each is measured as if alone, and all judge together."""
+"""This scorer applies the default method to each channel, then judges them together."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -30,7 +30,8 @@ class MachineScorer(MultiscaleScorer):
 
     def reach(self, query_length: int) -> tuple[int, int]:
         before, after = super().reach(query_length)
-        margin = Joint.margin(query_length) + 2 * LAGS[-1]  # and the holes that are bridged there
+        # The extra points cover holes that are bridged at the margin.
+        margin = Joint.margin(query_length) + 2 * LAGS[-1]
         return max(before, margin), max(after, margin)
 
     def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
@@ -53,7 +54,7 @@ class MachineScorer(MultiscaleScorer):
         return Detail(blame.scores, own.kinds, own.windows, blame.broken)
 
     def implied(self, values: FloatArray, column: int, points: IntArray) -> FloatArray:
-        """What a tied channel should be at these rising points, by the channels that it follows."""
+        """Predict a tied channel from its partners at these ascending points, in its own units."""
         tie = next(tie for tie in self.joint.ties if tie.channel == column)
         first, scaler = int(points[0]), self.channels[column].scaler
         signals = self._signals(values, first, int(points[-1]) + 1, LAGS[-1], tie.partners)
@@ -72,7 +73,7 @@ class MachineScorer(MultiscaleScorer):
     def _signals(
         self, values: FloatArray, start: int, end: int, margin: int, rows: Sequence[int] = ()
     ) -> FloatArray:
-        """Of these channels, or of all."""
+        """Return the scaled signals with a margin. If `rows` are given, the others stay 0."""
         signals = np.zeros((len(self.channels), end - start + 2 * margin))
         for row in rows or range(len(signals)):
             read = self.channels[row].scaler.read(values[:, row], start - margin, end + margin)

@@ -1,7 +1,8 @@
-"""How channels move together: each as a weighted sum of a few others, where that holds.
+"""A tie is a linear regression of one channel on a few others, which may lag or lead it.
 
-Channels are put in an order, and each may follow only earlier ones. So no tie is said twice, and
-two sensors on one shaft do not hide that both have left the rest of the machine.
+Channels are put in an order, and each is regressed only on earlier ones. So no relation is found
+twice, and two sensors on one shaft cannot explain each other when both leave the rest of the
+machine.
 """
 
 from collections.abc import Sequence
@@ -11,32 +12,48 @@ from typing import NamedTuple
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray, Singles
-from s2g_graphdb.channels.bands import ENDLESS, MOST_ROWS, Band, independent, straying
+from s2g_graphdb.channels.bands import (
+    MAX_CORRELATION_POINTS,
+    UNBOUNDED,
+    Band,
+    effective_sample_size,
+    rolling_rms,
+)
 from s2g_graphdb.graph.sample import evenly
 from s2g_graphdb.graph.threads import parallel_map
 
 LAGS = (*range(9), 10, 12, 14, 16, 20, 24, 28, 32)
-"""The points by which a channel may trail another, or lead it."""
+"""A channel may trail or lead another by any of these numbers of points."""
 
-MOST_TERMS = 4
+MAX_TERMS = 4
 
-LEAST_GAIN, LEAST_EXPLAINED = 0.1, 0.3
-"""A term must explain this share of what the others leave, and a tie this share of the channel."""
+MIN_TERM_GAIN = 0.1
+"""A new term must explain this share of the variance that the earlier terms leave."""
 
-PROOF = 3
-"""Times the gain that the best of so many terms has by chance. Drifting channels agree easily."""
+MIN_EXPLAINED = 0.3
+"""A tie must explain this share of its channel's variance."""
 
-COPY = 1 - 1e-6
-"""A channel that is explained this well says nothing of its own."""
+CHANCE_MARGIN = 3
+"""A term must gain this many times what the best of all channels and lags would gain by chance.
+Drifting channels have a small effective sample size, and correlate by chance easily.
+"""
 
-_CANDIDATES = 16
-_FEWEST_ROWS = 32
-_ROUNDS = 3
-_TRUSTED = 0.6  # the share of the points from which a rough tie is learned
+COPY_EXPLAINED = 1 - 1e-6
+"""A channel whose tie explains more than this share of its variance is a copy of others."""
+
+_MAX_PARTNERS_TRIED = 16
+_MIN_TIE_POINTS = 32
+_TIE_ROUNDS = 3
+
+_TRIMMED_FIT_SHARE = 0.6
+"""Least trimmed squares fits this share of the points: those with the smallest residuals."""
+
+_MIN_NEW_VARIANCE = 1e-4
+"""A candidate is collinear with the chosen terms if they leave less than this of its variance."""
 
 
 class Term(NamedTuple):
-    """`weight` times the signal of `partner`, `lag` points earlier, to the `power` of 1 or 2."""
+    """A term is `weight` times the `partner` signal, `lag` points earlier, to `power` 1 or 2."""
 
     partner: int
     lag: int
@@ -44,7 +61,7 @@ class Term(NamedTuple):
     weight: float = 0.0
 
     def read(self, signals: FloatArray, points: IntArray | None = None) -> FloatArray:
-        """Without the weight, at these points or at all. NaN off the ends."""
+        """Return the unweighted term at `points`, or everywhere. It is NaN beyond the ends."""
         signal = signals[self.partner]
         sources = (np.arange(len(signal)) if points is None else points) - self.lag
         values = signal.take(sources, mode="clip")
@@ -54,12 +71,13 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Tie:
-    """What one channel's signal should be, given others. Signals are rows, NaN where unknown.
+    """A tie predicts one channel's signal from others. Signals are rows, with NaN if unknown.
 
     Attributes:
         explained: The share of the channel's variance that the terms account for.
-        centre, span: This far from its centre, an expected value is as unsure as the tie is noisy.
-        band: That of the misses.
+        centre: The mean of the predictions on the fitted points.
+        span: The distance from `centre` at which a prediction's standard error equals the noise.
+        band: The band of the residuals.
     """
 
     channel: int
@@ -68,11 +86,11 @@ class Tie:
     explained: float
     centre: float
     span: float
-    band: Band = ENDLESS
+    band: Band = UNBOUNDED
 
     @property
     def partners(self) -> list[int]:
-        """The one that tells most comes first."""
+        """The partners are in order of selection, so the most informative comes first."""
         return list(dict.fromkeys(term.partner for term in self.terms))
 
     def expected(self, signals: FloatArray) -> FloatArray:
@@ -81,24 +99,29 @@ class Tie:
             total += term.weight * term.read(signals)
         return total
 
-    def misses(self, signals: FloatArray) -> FloatArray:
-        """They count for less far outside the fitted range, where two counters soon are."""
+    def residuals(self, signals: FloatArray) -> FloatArray:
+        """Return the residuals, scaled down as a prediction interval widens.
+
+        They count for less far outside the fitted range, which two tied counters soon leave.
+        """
         expected = self.expected(signals)
-        doubt = np.sqrt(1 + np.square((expected - self.centre) / self.span))
-        return (signals[self.channel] - expected) / doubt
+        inflation = np.sqrt(1 + np.square((expected - self.centre) / self.span))
+        return (signals[self.channel] - expected) / inflation
 
 
 def fit_ties(signals: FloatArray, healthy: BoolArray, floors: Sequence[float]) -> list[Tie]:
-    """From the points of each channel that are `healthy`. `floors` are their noise floors."""
+    """Fit ties on each channel's `healthy` points. `floors` are the channels' noise floors."""
     clean = np.where(healthy, signals, np.nan)
-    points = evenly(np.arange(clean.shape[1]), MOST_ROWS)
+    points = evenly(np.arange(clean.shape[1]), MAX_CORRELATION_POINTS)
     strength, lags = _correlations(clean, points)
     order = _order(strength)
 
     def tie_of(place: int) -> Tie | None:
         channel, earlier = order[place], np.array(order[:place])
-        closest = earlier[np.argsort(-strength[channel, earlier], kind="stable")[:_CANDIDATES]]
-        if strength[channel, closest[0]] ** 2 < LEAST_GAIN:
+        closest = earlier[
+            np.argsort(-strength[channel, earlier], kind="stable")[:_MAX_PARTNERS_TRIED]
+        ]
+        if strength[channel, closest[0]] ** 2 < MIN_TERM_GAIN:
             return None
         candidates = [
             Term(partner, lag, power)
@@ -106,14 +129,14 @@ def fit_ties(signals: FloatArray, healthy: BoolArray, floors: Sequence[float]) -
             for best in [int(lags[channel, partner])]
             for lag, power in dict.fromkeys([(0, 1), (best, 1), (best, 2)])
         ]
-        return _fitted(_Rows(signals, clean, points, channel), candidates, floors[channel])
+        return _fitted(_TrainingData(signals, clean, points, channel), candidates, floors[channel])
 
     ties = filter(None, parallel_map(tie_of, range(1, len(order))))
     return sorted(ties, key=lambda tie: tie.channel)
 
 
 def _standardised(rows: FloatArray) -> FloatArray:
-    """Each of mean 0 and length 1. What is unknown is 0, so a channel with holes is tied less."""
+    """Scale each row to mean 0 and norm 1. NaN becomes 0, so holes weaken a correlation."""
     known = ~np.isnan(rows)
     rows = np.nan_to_num(rows)
     rows -= known * (rows.sum(axis=1) / np.maximum(known.sum(axis=1), 1))[:, None]
@@ -122,7 +145,7 @@ def _standardised(rows: FloatArray) -> FloatArray:
 
 
 def _correlations(signals: FloatArray, points: IntArray) -> tuple[Singles, IntArray]:
-    """For each pair, the size of the closest correlation, and by how much the first trails."""
+    """Return each pair's highest absolute correlation, and the lag by which the first trails."""
 
     def earlier_by(lag: int) -> Singles:
         rows = signals[:, np.maximum(points - lag, 0)]
@@ -141,12 +164,13 @@ def _correlations(signals: FloatArray, points: IntArray) -> tuple[Singles, IntAr
 
 
 def _order(strength: Singles) -> list[int]:
-    """Each time the channel closest to any so far, or else the best connected of the rest.
+    """Order the channels so that each comes after those that it may be regressed on.
 
-    Of two that are as well connected, the earlier column leads.
+    The next is always the one most correlated with any so far, or else the one with the highest sum
+    of squared correlations. Between equals, the earlier column comes first.
     """
     squares = np.square(strength)
-    squares[squares < LEAST_EXPLAINED] = 0
+    squares[squares < MIN_EXPLAINED] = 0
     connected, closeness = squares.sum(axis=1).round(1), np.zeros(len(squares))
     order: list[int] = []
     while len(order) < len(squares):
@@ -156,12 +180,12 @@ def _order(strength: Singles) -> list[int]:
     return order
 
 
-class _Rows(NamedTuple):
-    """What one channel's tie is learned from.
+class _TrainingData(NamedTuple):
+    """One channel's tie is learned from this data.
 
     Attributes:
         clean: The signals, with NaN where a channel is out of its own band.
-        points: Those on which terms are chosen and weighed.
+        points: The points on which terms are selected and fitted.
     """
 
     signals: FloatArray
@@ -170,62 +194,75 @@ class _Rows(NamedTuple):
     channel: int
 
 
-def _fitted(rows: _Rows, candidates: list[Term], floor: float) -> Tie | None:
-    """A rough tie shows where the true one is broken, and that is then learned from the rest."""
+def _fitted(rows: _TrainingData, candidates: list[Term], floor: float) -> Tie | None:
+    """Fit a rough tie to find where the relation is broken, then refit it on the other points."""
     usable = ~np.isnan(rows.clean[rows.channel])
-    tie = _least_squares(rows, _selected(rows, candidates, usable, proof=0), usable)
+    tie = _least_squares(rows, _selected(rows, candidates, usable, margin=0), usable)
     # Least trimmed squares: a fault that is fitted along would look like part of the tie.
-    for _ in range(_ROUNDS):
+    for _ in range(_TIE_ROUNDS):
         if tie is None:
             return None
-        misses = straying(rows.clean[rows.channel] - tie.expected(rows.clean))
-        closest = misses <= np.quantile(misses[~np.isnan(misses)], _TRUSTED)
+        residuals = rolling_rms(rows.clean[rows.channel] - tie.expected(rows.clean))
+        closest = residuals <= np.quantile(residuals[~np.isnan(residuals)], _TRIMMED_FIT_SHARE)
         tie = _least_squares(rows, tie.terms, closest) or tie
-    for _ in range(_ROUNDS):
+    for _ in range(_TIE_ROUNDS):
         if tie is None:
             return None
-        kept = usable & Band.of(tie.misses(rows.signals), floor)[1]
-        tie = _least_squares(rows, _selected(rows, candidates, kept, PROOF), kept)
+        kept = usable & Band.of(tie.residuals(rows.signals), floor)[1]
+        tie = _least_squares(rows, _selected(rows, candidates, kept, CHANCE_MARGIN), kept)
         if np.array_equal(kept, usable):
             break
-    return tie and replace(tie, band=Band.of(tie.misses(rows.signals), floor)[0])
+    return tie and replace(tie, band=Band.of(tie.residuals(rows.signals), floor)[0])
 
 
-def _selected(rows: _Rows, candidates: list[Term], kept: BoolArray, proof: float) -> list[Term]:
-    """Forward selection: each time, the term that explains most of what is left."""
+def _selected(
+    rows: _TrainingData, candidates: list[Term], kept: BoolArray, margin: float
+) -> list[Term]:
+    """Choose terms by forward selection: each explains the most of the remaining residual.
+
+    `margin` is as `CHANCE_MARGIN`. At 0, the tests against chance and `MIN_EXPLAINED` are skipped.
+    """
     points = rows.points[kept[rows.points]]
     inputs = [rows.clean[rows.channel, points], *(t.read(rows.clean, points) for t in candidates)]
-    left, others = np.split(_standardised(np.array(inputs)), [1])
+    residual, others = np.split(_standardised(np.array(inputs)), [1])
     terms: list[Term] = []
-    left, chance = left[0], np.log(len(rows.clean) * len(LAGS))
-    while len(terms) < MOST_TERMS and (variance := left @ left) > 1 - COPY:
+    residual, chance = residual[0], np.log(len(rows.clean) * len(LAGS))
+    while len(terms) < MAX_TERMS and (variance := residual @ residual) > 1 - COPY_EXPLAINED:
         sizes = np.square(others).sum(axis=1)
-        gains = np.square(others @ left) / np.where(sizes > 1e-4, sizes, np.inf) / variance
+        gains = (
+            np.square(others @ residual)
+            / np.where(sizes > _MIN_NEW_VARIANCE, sizes, np.inf)
+            / variance
+        )
         best = int(gains.argmax())
-        if gains[best] < LEAST_GAIN:
+        if gains[best] < MIN_TERM_GAIN:
             break
         direction = others[best] / np.sqrt(sizes[best])
-        rest = left - (left @ direction) * direction
-        needed = proof * chance / -np.log(max(1 - gains[best], 1 - COPY))
-        if needed > 1 and not (_worth(needed, rest) and _worth(needed, left, direction)):
+        next_residual = residual - (residual @ direction) * direction
+        # This is the effective sample size at which the gain would be more than chance.
+        needed = margin * chance / -np.log(max(1 - gains[best], 1 - COPY_EXPLAINED))
+        if needed > 1 and not (
+            _has_sample_size(needed, next_residual)
+            and _has_sample_size(needed, residual, direction)
+        ):
             break
-        left, others = rest, others - np.outer(others @ direction, direction)
+        residual, others = next_residual, others - np.outer(others @ direction, direction)
         terms.append(candidates[best])
-    return terms if not proof or left @ left < 1 - LEAST_EXPLAINED else []
+    return terms if not margin or residual @ residual < 1 - MIN_EXPLAINED else []
 
 
-def _worth(count: float, *signals: FloatArray) -> bool:
-    """Whether any of them is worth this many independent values."""
-    return any(independent(signal) >= count for signal in signals)
+def _has_sample_size(count: float, *signals: FloatArray) -> bool:
+    """Tell whether any of the signals has an effective sample size of at least `count`."""
+    return any(effective_sample_size(signal) >= count for signal in signals)
 
 
-def _least_squares(rows: _Rows, terms: Sequence[Term], kept: BoolArray) -> Tie | None:
-    """With no band yet. None if these points cannot tell."""
+def _least_squares(rows: _TrainingData, terms: Sequence[Term], kept: BoolArray) -> Tie | None:
+    """Fit the terms' weights, with no band yet. Return None if the points are too few or flat."""
     points = rows.points[kept[rows.points]]
     columns = [rows.clean[rows.channel, points], *(term.read(rows.clean, points) for term in terms)]
     table = np.column_stack([*columns, np.ones(len(points))])
     table = table[~np.isnan(table.sum(axis=1))]
-    if not terms or len(table) < _FEWEST_ROWS:
+    if not terms or len(table) < _MIN_TIE_POINTS:
         return None
     target, inputs = table[:, 0], table[:, 1:]
     solution = np.linalg.lstsq(inputs, target)[0]
@@ -238,5 +275,5 @@ def _least_squares(rows: _Rows, terms: Sequence[Term], kept: BoolArray) -> Tie |
         offset,
         float(1 - np.var(target - expected) / target.var()),
         float(expected.mean()),
-        float(expected.std() * np.sqrt(independent(target - expected))),
+        float(expected.std() * np.sqrt(effective_sample_size(target - expected))),
     )

@@ -1,1 +1,1 @@
-"""Why an event is unusual, and the normal stretch to compare it with."""
+"""This package says why an event is unusual, and finds a normal stretch to compare it with."""

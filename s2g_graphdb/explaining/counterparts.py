@@ -1,4 +1,4 @@
-"""What belonged in an event's place: the normal stretches with the most similar surroundings."""
+"""An event's counterparts are the normal stretches whose surroundings are most like its own."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,20 +10,22 @@ from s2g_graphdb.explaining.normal_stretches import NormalStretches
 from s2g_graphdb.explaining.sliding_match import SlidingMatch
 from s2g_graphdb.series.wording import numbers
 
-MOST_WINDOWS = 4
+CONTEXT_WINDOWS = 4
 """The surroundings of an event reach at most this many windows to either side."""
 
-_COUNTERPARTS = 9
-_JOIN = 5  # the points before an event, to whose level a drifting channel's stretches are moved
+_MAX_COUNTERPARTS = 9
+
+_LEVEL_MATCH_POINTS = 5
+"""In a drifting channel, counterparts are shifted to match this many values before the event."""
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """An event in one channel, and what may be read around it.
+    """A scene is an event in one channel, with the values that may be read around it.
 
     Attributes:
         ahead: How many points after the event a stream is sure to have.
-        excluded: The places of the normal stretches that are the event itself.
+        excluded: The indices into the normal stretches that overlap the event itself.
     """
 
     values: FloatArray
@@ -37,7 +39,7 @@ class Scene:
     unit: str = ""
 
     def numbers(self, *values: float) -> list[str]:
-        """As a sentence gives them."""
+        """Format the values for a sentence, with the channel's unit."""
         return numbers(*values, unit=self.unit)
 
     @property
@@ -74,27 +76,28 @@ class Scene:
         return self.normal is not None and self.normal.repeats(self.window // self.stride)
 
     def read(self, offsets: IntArray) -> FloatArray:
-        """The values at these offsets from its start, or NaN."""
+        """Return the values at these offsets from the event's start, or NaN where unavailable."""
         points = self.start + offsets
         values = self.values.take(points, mode="clip")
-        first = max(self.start - MOST_WINDOWS * self.window, 0)
+        first = max(self.start - CONTEXT_WINDOWS * self.window, 0)
         inside = (points >= first) & (points < min(self.end + self.ahead, len(self.values)))
         return np.where(inside & np.isfinite(values), values, np.nan)
 
     def closest(
-        self, offsets: IntArray, size: int, level: bool, count: int = _COUNTERPARTS
+        self, offsets: IntArray, size: int, level: bool, count: int = _MAX_COUNTERPARTS
     ) -> IntArray:
-        """The places with room for `size` values that fit the values at these offsets, best first.
+        """Return the places in the normal stretches that best match the scene, best first.
 
-        Offsets and sizes count strides.
+        The scene is compared at `offsets`, and a place needs `size` known values after it. Both
+        count strides. Without `level`, a constant difference is ignored.
         """
         assert self.normal is not None and self.stretches is not None
-        # A neighbouring anomaly must not choose the stretch.
+        # Clipping to the normal range keeps a neighbouring anomaly from deciding the match.
         around = self.read(offsets * self.stride)
         around = np.clip(around, *self.normal.extent) if level else around
         distances = self.normal.distances(offsets, around, level)
         distances[self.normal.room < size] = np.inf
-        if self.stretches.pieces > 1:  # the next piece is out of phase
+        if self.stretches.pieces > 1:  # A match may not span two pieces, as they are out of phase.
             by_piece = distances.reshape(self.stretches.pieces, -1)
             by_piece[:, : -offsets[0]] = by_piece[:, self.stretches.piece - offsets[-1] :] = np.inf
         if len(self.excluded):
@@ -120,13 +123,13 @@ class Scene:
 
 @dataclass(frozen=True, eq=False)
 class Counterparts:
-    """Normal stretches for an event, the closest first. They may be shorter than it is.
+    """Counterparts are normal stretches, the closest first. They may be shorter than the event.
 
     Attributes:
         places: Where each starts among the normal stretches. There are none if the points before
             the event had to stand in.
-        shifts: What was added to each, in a channel that drifts.
-        values: One row for each, of a value for each stride.
+        shifts: The constant added to each stretch, which is 0 unless the channel drifts.
+        values: One row for each stretch, with one value for each stride.
     """
 
     scene: Scene
@@ -136,21 +139,22 @@ class Counterparts:
 
     @classmethod
     def of(cls, scene: Scene) -> "Counterparts":
-        """By what comes before the event and, at half the weight, by what comes after."""
+        """Find counterparts by the values before the event, and every second value after it."""
         if (normal := scene.normal) is not None and scene.stretches is not None:
-            # A window of the room is left free, so that every phase can be had.
+            # Counterparts are kept shorter than the longest normal run, so any phase can be
+            # matched.
             window = scene.window // scene.stride
             size = min(scene.strides, max(normal.longest - 2 * window, (normal.longest + 1) // 2))
             spare = scene.stretches.piece - window - size
-            before = min(max(min(2 * size, spare // 2), window), MOST_WINDOWS * window)
+            before = min(max(min(2 * size, spare // 2), window), CONTEXT_WINDOWS * window)
             after = min(before, spare - before) if scene.stretches.pieces > 1 else before
             after *= size == scene.strides and not normal.drifts
-            # A long failure drags its surroundings along, so only their shape tells the phase.
+            # A long failure also shifts the level around it, so it is matched by shape alone.
             level = scene.strides < window and not normal.drifts
             places = scene.closest(np.r_[-before:0, size : size + after : 2], size, level)
             if len(places):
                 return cls.at(scene, places, size)
-        past = scene.read(np.arange(-MOST_WINDOWS * scene.window, 0, scene.stride))
+        past = scene.read(np.arange(-CONTEXT_WINDOWS * scene.window, 0, scene.stride))
         return cls(scene, np.zeros(0, np.int64), np.zeros(1), past[None, ~np.isnan(past)])
 
     @classmethod
@@ -158,20 +162,20 @@ class Counterparts:
         assert scene.normal is not None
         shifts = _shifts(scene, places) if scene.drifts else np.zeros(len(places))
         values = scene.normal.at(places, np.arange(size)) + shifts[:, None]
-        # The closest should itself be typical of them all.
-        misses = np.abs(values - median(values)).sum(axis=1)
-        order = np.argsort(misses > median(misses), kind="stable")
+        # Stretches far from the median go last, so that the one shown is typical.
+        residuals = np.abs(values - median(values)).sum(axis=1)
+        order = np.argsort(residuals > median(residuals), kind="stable")
         return cls(scene, places[order], shifts[order], values[order])
 
     @cached_property
     def aligned(self) -> bool:
-        """Whether each point of the event has its own usual value."""
+        """The counterparts are aligned if they give each point of the event its own usual value."""
         size = self.values.shape[1] * self.scene.stride
         return len(self.places) > 0 and size >= self.scene.size
 
     @cached_property
     def usual(self) -> FloatArray:
-        """For each point of the event."""
+        """This is the expected value at each point of the event."""
         points = np.arange(self.scene.size)
         if self.aligned:
             return median(self.values)[points // self.scene.stride]
@@ -181,20 +185,23 @@ class Counterparts:
 
     @cached_property
     def slope(self) -> float:
-        """The usual change from one point to the next."""
+        """The slope is the usual change from one point to the next."""
         steps = max(self.values.shape[1] - 1, 1) * self.scene.stride
         return float(median(self.values[:, -1] - self.values[:, 0])) / steps
 
     @cached_property
     def scatter(self) -> float:
-        """The root mean square by which normal values miss the usual ones."""
+        """The scatter is the root mean square residual of the counterparts themselves."""
         several = self.aligned and len(self.values) > 2
-        misses = self.values - (median(self.values) if several else self.values.mean())
-        # Stored values are rounded, so nothing is usual to the last bit.
-        return max(float(np.sqrt(np.square(misses).mean())), 1e-6 * float(np.ptp(self.values)))
+        residuals = self.values - (median(self.values) if several else self.values.mean())
+        # Stored values are rounded, so the scatter has a floor.
+        return max(float(np.sqrt(np.square(residuals).mean())), 1e-6 * float(np.ptp(self.values)))
 
     def range(self, start: int = 0, end: int | None = None) -> tuple[float, float]:
-        """For these points of the event: of whole cycles, or else of nine tenths of the values."""
+        """Return the usual low and high for these points of the event.
+
+        They are the median extremes if whole cycles are covered, else the 5th and 95th percentiles.
+        """
         stride, values = self.scene.stride, self.values
         if self.aligned:
             values = values[:, start // stride : -(-(end or self.scene.size) // stride)]
@@ -204,7 +211,7 @@ class Counterparts:
         return float(ordered[len(ordered) // 20]), float(ordered[-1 - len(ordered) // 20])
 
     def around(self, offsets: IntArray) -> FloatArray:
-        """A row for each, of its values at these offsets from the event's start, or NaN."""
+        """Return a row for each counterpart, at these offsets from the event's start, or NaN."""
         if self.scene.normal is None or not len(self.places):
             return np.full((1, len(offsets)), np.nan)
         values = self.scene.normal.at(self.places, offsets // self.scene.stride)
@@ -212,7 +219,7 @@ class Counterparts:
 
 
 def median(values: np.ndarray) -> np.ndarray:
-    """Along the first axis, of what is not NaN. NumPy's own is slow on arrays this small."""
+    """Return the upper median along axis 0, ignoring NaN. NumPy's is slow on small arrays."""
     ordered = np.sort(values, axis=0)
     if not np.isnan(ordered[-1]).any():
         return ordered[len(ordered) // 2]
@@ -222,6 +229,6 @@ def median(values: np.ndarray) -> np.ndarray:
 
 def _shifts(scene: Scene, places: IntArray) -> FloatArray:
     assert scene.normal is not None
-    join = np.arange(-_JOIN, 0)
+    join = np.arange(-_LEVEL_MATCH_POINTS, 0)
     shifts = median((scene.read(join * scene.stride) - scene.normal.at(places, join)).T)
     return np.where(np.isnan(shifts), scene.known[0] - scene.normal.values[places], shifts)

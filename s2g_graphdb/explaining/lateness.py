@@ -1,23 +1,28 @@
-"""Whether an event is a usual part of the cycle that came at another time."""
+"""This test finds an event that is a usual part of the cycle, but came early or late."""
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
-from s2g_graphdb.explaining.counterparts import MOST_WINDOWS, Counterparts, Scene
+from s2g_graphdb.explaining.counterparts import CONTEXT_WINDOWS, Counterparts, Scene
 
-SLIGHT = 1 / 8
+JITTER_SHARE = 1 / 8
 """A change in time by less than this share of a period is jitter."""
 
-_VOTERS = 3  # normal stretches, of which most must agree
-_LEFT_OVER = 0.3  # of a piece's variance: a fit leaves less
+_STRETCHES_COMPARED = 3
+"""The event is followed along this many normal stretches, of which most must agree."""
+
+_MAX_RESIDUAL_SHARE = 0.3
+"""A piece matches if its mean squared error is below this share of its variance."""
 
 
 def lateness(scene: Scene) -> tuple[int, Counterparts] | None:
-    """In points, and below 0 if it came early; with normal stretches that begin as it does."""
+    """Return the delay in points, negative if early, and a counterpart that shows it; or None."""
     window = scene.window // scene.stride
-    if scene.size >= MOST_WINDOWS * scene.window or scene.drifts or not scene.repeats:
+    if scene.size >= CONTEXT_WINDOWS * scene.window or scene.drifts or not scene.repeats:
         return None
-    places = scene.closest(np.arange(-window, 0), scene.strides + window // 2, False, _VOTERS)
+    places = scene.closest(
+        np.arange(-window, 0), scene.strides + window // 2, False, _STRETCHES_COMPARED
+    )
     offsets = np.arange(-window, scene.strides + window)
     seen = scene.read(offsets * scene.stride)
     lags: dict[int, int] = {}
@@ -35,41 +40,45 @@ def lateness(scene: Scene) -> tuple[int, Counterparts] | None:
 
 
 def _first_jump(scene: Scene, seen: FloatArray, place: IntArray) -> int:
-    """Follow the event along a normal stretch, by half windows. 0 if it strays or keeps pace.
+    """Track the event along a normal stretch by half windows, and return the first jump in lag.
 
-    `seen` begins a window before the event.
+    The result is 0 if the event stops matching, or if it keeps pace. `seen` begins one window
+    before the event.
     """
     assert scene.normal is not None
     window = scene.window // scene.stride
     half, before, lag = window // 2, seen[:window], 0
     swing = _variance(before)
     gaps = before - scene.normal.at(place, np.arange(-window, 0))[0]
-    if not _variance(gaps) < _LEFT_OVER * swing:
+    if not _variance(gaps) < _MAX_RESIDUAL_SHARE * swing:
         return 0
-    seen = seen - gaps.mean()  # from here on, a change of level is a miss
+    seen = seen - gaps.mean()  # From here on, a change of level counts as an error.
     for first in range(0, scene.strides, half):
         piece = seen[window + first :][: half + half // 2]
-        if not (variance := _variance(piece)) > _LEFT_OVER * swing:
-            continue  # nothing happens here, so it could lie anywhere
+        if not (variance := _variance(piece)) > _MAX_RESIDUAL_SHARE * swing:
+            continue  # A flat piece would match at any lag.
         usual = scene.normal.at(place, np.arange(first - half, first + len(piece) + half) + lag)[0]
-        misses = _misses(usual, piece)
-        best = int(np.fmin(misses, np.inf).argmin())
-        if not misses[best] < _LEFT_OVER * variance:
+        residuals = _sliding_mse(usual, piece)
+        best = int(np.fmin(residuals, np.inf).argmin())
+        if not residuals[best] < _MAX_RESIDUAL_SHARE * variance:
             return 0
-        if abs(best - half) >= max(SLIGHT * window, 2) and misses[best] < _LEFT_OVER * misses[half]:
+        if (
+            abs(best - half) >= max(JITTER_SHARE * window, 2)
+            and residuals[best] < _MAX_RESIDUAL_SHARE * residuals[half]
+        ):
             return best - half
         lag += best - half
     return 0
 
 
 def _variance(values: FloatArray) -> float:
-    """NumPy's own spends most of its time on checks, for arrays this small."""
+    """Return the variance. On arrays this small, NumPy's spends most of its time on checks."""
     centred = values - values.sum() / len(values)
     return float(centred @ centred) / len(values)
 
 
-def _misses(values: FloatArray, piece: FloatArray) -> FloatArray:
-    """Their mean squared difference, with the piece at each place in the values."""
+def _sliding_mse(values: FloatArray, piece: FloatArray) -> FloatArray:
+    """Return the mean squared error of the piece at each position in the values."""
     level = piece.mean()
     values, piece = values - level, piece - level
     squares = np.correlate(values**2, np.ones(len(piece)))

@@ -1,4 +1,4 @@
-"""A few normal stretches of the fitted series, frozen with its model to explain anomalies by."""
+"""A model keeps a few normal stretches of its series, to compare anomalies with."""
 
 import zlib
 from dataclasses import dataclass
@@ -11,25 +11,28 @@ from s2g_graphdb.explaining.sliding_match import SlidingMatch
 from s2g_graphdb.scoring.events import EventFinder
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
 
-SIZE = 8_192
-"""The most values that a channel keeps of its normal stretches, and again of its overview."""
+MAX_KEPT_VALUES = 8_192
+"""A channel keeps at most this many values of normal stretches, and as many of its overview."""
 
 OVERVIEW_WINDOW = 16
-"""The values to which the overview averages a window."""
+"""The overview averages each window down to about this many values."""
 
-_PIECES = 4  # of a longer series; each holds at least as many windows
-_TRIES = 8  # places from which each piece is chosen
-_CLOCKS = ("rows", "times", "utc_offsets")
+_PIECES = 4
+"""A long series is kept as this many pieces, each at least this many windows long."""
+
+_STARTS_TRIED = 8
+"""Each piece is the cleanest of this many candidates."""
+_CLOCK_FIELDS = ("rows", "times", "utc_offsets")
 
 
 @dataclass(frozen=True, eq=False)
 class NormalStretches:
-    """Arrays have one column for each channel.
+    """These are the kept parts of a fitted series. Arrays have one column for each channel.
 
     Attributes:
         values: Every `stride`th point of the pieces; NaN in anomalies and between pieces.
         overview: Far more of the series, anomalies and all, as the means of `block` points.
-        scales: The centre that was taken from both, and the unit by which they were divided.
+        scales: The centre and the unit by which `values` and `overview` were scaled.
         clock: The rows and times of `values`. It has no channels.
         starts: The first point of each piece. They are equally long, and end to end in `values`.
     """
@@ -45,7 +48,7 @@ class NormalStretches:
     def of(
         cls, timeline: Timeline, scores: FloatArray, finder: EventFinder, window: int
     ) -> "NormalStretches":
-        """Reads a bounded part of the series, however long it is."""
+        """Choose the stretches. Only a bounded part of the series is read, however long it is."""
         stride = _stride(window)
         pieces = _pieces(timeline.values, scores, finder.scorer.threshold, stride)
         points = np.concatenate([np.arange(start, end, stride) for start, end in pieces])
@@ -53,7 +56,7 @@ class NormalStretches:
         values[~np.isfinite(values)] = np.nan
         odd = [_in_anomalies(scores[start:end], finder)[::stride] for start, end in pieces]
         for piece in odd[:-1]:
-            piece[-1] = True  # so that no stretch leads from one piece into the next
+            piece[-1] = True  # This gap keeps a match from running into the next piece.
         values[np.concatenate(odd)] = np.nan
         with np.errstate(all="ignore"):
             low, high = np.fmin.reduce(values), np.fmax.reduce(values)
@@ -73,12 +76,12 @@ class NormalStretches:
 
     @property
     def pieces(self) -> int:
-        """1 if `values` is the whole series."""
+        """The number of pieces is 1 if `values` covers the whole series."""
         return len(self.starts)
 
     @property
     def points(self) -> IntArray:
-        """Where each of `values` lies in the fitted series."""
+        """These are the positions of `values` in the fitted series."""
         return (self.starts[:, None] + self.stride * np.arange(self.piece)).ravel()
 
     @property
@@ -91,11 +94,11 @@ class NormalStretches:
 
     @property
     def piece(self) -> int:
-        """The values in each."""
+        """This is the number of values in each piece."""
         return len(self.values) // self.pieces
 
     def window_for(self, own: int) -> int:
-        """A channel's own window if the stretches suit it, else the one that they were cut for."""
+        """Return a channel's `own` window if it has the same stride, or else `window`."""
         return own if _stride(own) == self.stride else self.window
 
     def normal(self, column: int) -> SlidingMatch:
@@ -105,7 +108,7 @@ class NormalStretches:
         return self._match(self.overview, column, "everything")
 
     def places_of(self, rows: IntArray) -> IntArray:
-        """Those of `values` that lie among, or a stride from, these rows of the fitted series."""
+        """Return the indices of the `values` within a stride of these rows of the series."""
         rows, own = rows[rows != NO_ROW], self.clock.rows_between(0, len(self.clock))
         if not len(rows):
             return rows
@@ -118,7 +121,7 @@ class NormalStretches:
             "normal_scales": self.scales,
             "normal_layout": np.array([self.window, self.clock.step or 0, *self.starts]),
         }
-        for name in _CLOCKS:
+        for name in _CLOCK_FIELDS:
             if (counts := getattr(self.clock, name)) is not None:
                 # The steps of a clock are much alike, so they deflate to almost nothing.
                 steps = np.diff(counts.astype(np.int64), prepend=0)
@@ -133,7 +136,7 @@ class NormalStretches:
             np.frombuffer(zlib.decompress(frozen[key].tobytes()), np.int64).cumsum()
             if (key := f"normal_{name}") in frozen
             else None
-            for name in _CLOCKS
+            for name in _CLOCK_FIELDS
         )
         values, (window, step, *starts) = frozen["normal_values"], frozen["normal_layout"].tolist()
         moments = None if times is None else times.view("datetime64[ns]")
@@ -153,7 +156,7 @@ class NormalStretches:
 
 
 def _stride(window: int) -> int:
-    return -(-window * _PIECES**2 // SIZE)
+    return -(-window * _PIECES**2 // MAX_KEPT_VALUES)
 
 
 def _block(window: int) -> int:
@@ -163,10 +166,10 @@ def _block(window: int) -> int:
 def _pieces(
     values: FloatArray, scores: FloatArray, threshold: float, stride: int
 ) -> list[tuple[int, int]]:
-    """A short series whole. Of a longer one, the cleanest of a few places in each part."""
-    if len(scores) <= SIZE * stride:
+    """Return the span of a short series, or the cleanest span in each part of a long one."""
+    if len(scores) <= MAX_KEPT_VALUES * stride:
         return [(0, len(scores))]
-    size, part, pieces = SIZE // _PIECES * stride, len(scores) // _PIECES, []
+    size, part, pieces = MAX_KEPT_VALUES // _PIECES * stride, len(scores) // _PIECES, []
 
     def unusable(start: int) -> int:
         span = slice(start, start + size, stride)
@@ -174,7 +177,7 @@ def _pieces(
 
     for first in range(0, part * _PIECES, part):
         start = min(
-            range(first, first + part - size + 1, (part - size) // _TRIES + 1), key=unusable
+            range(first, first + part - size + 1, (part - size) // _STARTS_TRIED + 1), key=unusable
         )
         pieces.append((start, start + size))
     return pieces
@@ -188,9 +191,9 @@ def _in_anomalies(scores: FloatArray, finder: EventFinder) -> np.ndarray:
 
 
 def _overview(values: FloatArray, block: int) -> FloatArray:
-    """Evenly spaced parts, so that it holds a fair share of what is odd."""
-    parts = 1 if len(values) <= SIZE * block else _PIECES * _TRIES
-    count = min(len(values) // block, SIZE) // parts
+    """Return block means from evenly spaced parts, so that anomalies get their fair share."""
+    parts = 1 if len(values) <= MAX_KEPT_VALUES * block else _PIECES * _STARTS_TRIED
+    count = min(len(values) // block, MAX_KEPT_VALUES) // parts
     starts = np.linspace(0, len(values) - count * block, parts).astype(np.int64).tolist()
     blocks = (values[at : at + count * block].reshape(count, block, -1) for at in starts)
     return np.concatenate([np.einsum("pbc->pc", each) for each in blocks]) / block

@@ -1,4 +1,4 @@
-"""How far a few values are from a short signal, at each place in it."""
+"""A sliding match gives the distance of a query from a short signal at every position, by FFT."""
 
 from functools import cached_property
 
@@ -6,19 +6,23 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 
-_FARTHEST = 100  # in units: beyond it, one value would drown all others in rounding
-_REMEMBERED = 4
+_MATCH_CLIP = 100
+"""Scaled values are clipped here, or the rounding error of one outlier would swamp the rest."""
+
+_CACHED_POWERS = 4
+
+_MIN_DRIFT_POINTS = 16
 
 
 class SlidingMatch:
-    """The signal is given less its `centre` and over its `unit`. All else is in the data's units.
+    """A match is built on a signal scaled by `centre` and `unit`, and queried in data units.
 
     Attributes:
         values: The signal, with NaN where it is unknown.
     """
 
     def __init__(self, signal: np.ndarray, centre: float, unit: float) -> None:
-        self._signal = np.clip(signal.astype(np.float64), -_FARTHEST, _FARTHEST)
+        self._signal = np.clip(signal.astype(np.float64), -_MATCH_CLIP, _MATCH_CLIP)
         self._centre, self.unit = centre, unit
         self.values = centre + unit * self._signal
         self.known = self.values[~np.isnan(self.values)]
@@ -28,7 +32,7 @@ class SlidingMatch:
 
     @cached_property
     def room(self) -> IntArray:
-        """How many known values follow on from each place, its own included."""
+        """The room at a place is the number of consecutive known values that start there."""
         places = np.arange(len(self.values))
         holes = np.where(np.isnan(self.values), places, len(places))
         return np.minimum.accumulate(holes[::-1])[::-1] - places
@@ -43,15 +47,15 @@ class SlidingMatch:
 
     @cached_property
     def drifts(self) -> bool:
-        """Whether each quarter lies mostly beyond the one before, as with a counter."""
-        if len(self.known) < 16:
+        """A signal drifts if each quarter lies mostly beyond the one before, as in a counter."""
+        if len(self.known) < _MIN_DRIFT_POINTS:
             return False
         quarters = [np.quantile(each, [0.1, 0.9]) for each in np.array_split(self.known, 4)]
         low, high = np.transpose(quarters)
         return bool((low[1:] > high[:-1]).all() or (high[1:] < low[:-1]).all())
 
     def repeats(self, lag: int) -> bool:
-        """Whether it is clearly more like itself about that far on than at shorter distances."""
+        """Tell whether the autocorrelation near `lag` is clearly above its low at shorter lags."""
         if lag not in self._repeats:
             signal = np.nan_to_num(self._signal - (self.known.mean() - self._centre) / self.unit)
             power = np.abs(np.fft.rfft(signal, 2 * self._size + 4 * lag)) ** 2
@@ -61,28 +65,31 @@ class SlidingMatch:
         return self._repeats[lag]
 
     def distances(self, offsets: IntArray, values: FloatArray, level: bool) -> FloatArray:
-        """At each place, the mean squared distance of values that lie at these offsets from it.
+        """Return the mean squared distance, at each place, of `values` laid at these offsets.
 
-        It is in squared units. Without `level`, their mean distance does not count. What is unknown
-        of the signal counts as a value picked at random, and its ends are joined.
+        The distance is in scaled units. Without `level`, the mean difference is removed first. An
+        unknown point of the signal counts as one drawn at random, and the signal wraps around.
         """
         known = np.isfinite(values)
         if not known.any():
             return np.zeros(len(self.values))
         places, count = offsets[known] % self._size, np.count_nonzero(known)
         query = (values[known] - self._centre) / self.unit
-        query = np.clip(query if level else query - query.mean(), -_FARTHEST, _FARTHEST)
+        query = np.clip(query if level else query - query.mean(), -_MATCH_CLIP, _MATCH_CLIP)
         laid = np.bincount(places, query, self._size)
         products = np.fft.irfft(np.fft.rfft(laid).conj() * self._spectra[0], self._size)
         distances = self._power(places, level) + (query @ query - 2 * products) / count
         return distances[: len(self.values)]
 
     def at(self, places: IntArray, offsets: IntArray) -> FloatArray:
-        """One row for each place, of the values at these offsets from it; NaN off the ends."""
+        """Return a row for each place, of the values at these offsets; NaN beyond the ends."""
         return self._padded.take(places[:, None] + offsets + 1, mode="clip")
 
     def _power(self, places: IntArray, level: bool) -> FloatArray:
-        """The signal's own part of the distances. Events often ask for the same offsets."""
+        """Return the signal's mean square at these offsets, or without `level` its variance.
+
+        It is cached, because events often ask for the same offsets.
+        """
         key = (places.tobytes(), level)
         if (power := self._powers.get(key)) is None:
             mask = np.bincount(places, minlength=self._size) / len(places)
@@ -90,7 +97,7 @@ class SlidingMatch:
             *means, power = np.fft.irfft(spectra, self._size)
             power = power - sum(mean**2 for mean in means)
         others = [each for each in self._powers.items() if each[0] != key]
-        self._powers = dict([*others[-_REMEMBERED:], (key, power)])
+        self._powers = dict([*others[-_CACHED_POWERS:], (key, power)])
         return power
 
     @cached_property

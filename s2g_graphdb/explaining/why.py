@@ -1,4 +1,4 @@
-"""Gives each anomaly its sentence and its closest normal stretch."""
+"""The explainer gives each anomaly its sentence and its closest normal stretch."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.channels.machine import MachineScorer
-from s2g_graphdb.explaining.counterparts import MOST_WINDOWS, Counterparts, Scene, median
+from s2g_graphdb.explaining.counterparts import CONTEXT_WINDOWS, Counterparts, Scene, median
 from s2g_graphdb.explaining.departures import departure
 from s2g_graphdb.explaining.normal_stretches import NormalStretches
 from s2g_graphdb.scoring.scorer import RELATION, Scorer
@@ -15,12 +15,13 @@ from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.series.wording import length, listed, moment, numbers
 
-_MOST_TOLD = 3  # channels of which a sentence says what they did
+_MAX_CHANNELS_DESCRIBED = 3
+"""A sentence says what this many channels did, and no more, so that it stays readable."""
 
 
 @dataclass(frozen=True, eq=False)
 class Explainer:
-    """Anomalies count the points of the values that come with them.
+    """An explainer takes values, and anomalies whose positions are indices into those values.
 
     Attributes:
         step: The nanoseconds between those points, if they have times.
@@ -36,8 +37,8 @@ class Explainer:
 
     @property
     def history(self) -> int:
-        """The most points before an anomaly that are read."""
-        return MOST_WINDOWS * max(self.scorer.windows)
+        """The history is the most points before an anomaly that its explanation reads."""
+        return CONTEXT_WINDOWS * max(self.scorer.windows)
 
     def explained(self, values: FloatArray, anomaly: Anomaly) -> Anomaly:
         scene = self._scene(values, anomaly, anomaly.channels[0])
@@ -76,7 +77,7 @@ class Explainer:
     def normal_values(
         self, values: FloatArray, anomaly: Anomaly, points: IntArray
     ) -> tuple[FloatArray, bool]:
-        """The closest normal stretch laid over these points, and whether its level was moved."""
+        """Return the closest normal stretch at these points, and whether it was shifted."""
         scene = self._scene(values, anomaly, anomaly.channels[0])
         if not len(scene.known):
             return np.full(len(points), np.nan), False
@@ -90,7 +91,7 @@ class Explainer:
         return line, bool(normal.shifts[0])
 
     def implied(self, values: FloatArray, anomaly: Anomaly, points: IntArray) -> FloatArray:
-        """What the channel of its first broken tie should be at these points, given the others."""
+        """Predict the channel of the anomaly's first broken tie at these points."""
         assert isinstance(self.scorer, MachineScorer)
         column = self.channels.index(anomaly.broken_ties[0][0])
         return self.scorer.implied(values, column, points)
@@ -103,11 +104,11 @@ class Explainer:
         tied, points = anomaly.broken_ties[0][0], np.arange(anomaly.start, anomaly.end)
         seen = values[points, self.channels.index(tied)]
         implied = self.implied(values, anomaly, points)
-        misses = np.abs(seen - implied)
+        residuals = np.abs(seen - implied)
         sentence = f"Stopped moving with {listed(others)} for {length(len(points), self.step)}"
-        if not np.isfinite(misses).any():
+        if not np.isfinite(residuals).any():
             return sentence
-        worst = int(np.nan_to_num(misses, posinf=0).argmax())
+        worst = int(np.nan_to_num(residuals, posinf=0).argmax())
         was, fitting = numbers(seen[worst], implied[worst], unit=self._unit_of(tied))
         subject = "it" if tied == culprit else tied
         return f"{sentence}; {subject} was {was} where {fitting} would fit"
@@ -134,9 +135,12 @@ class Explainer:
         if len(self.channels) == 1:
             return replace(anomaly, why=f"{sentence}.")
         first, *others = anomaly.channels
-        if anomaly.evidence == RELATION and anomaly.broken_ties:  # its other end has been named
+        # The sentence already names both ends of the tie.
+        if anomaly.evidence == RELATION and anomaly.broken_ties:
             others = [name for name in others if name not in anomaly.broken_ties[0]]
-        told = [self._briefly(values, anomaly, name) for name in others[: _MOST_TOLD - 1]]
+        told = [
+            self._briefly(values, anomaly, name) for name in others[: _MAX_CHANNELS_DESCRIBED - 1]
+        ]
         also = f"; also {listed([*told, *others[len(told) :]], len(told))}" if others else ""
         return replace(anomaly, why=f"{first}: {_lowered(sentence)}{also}.")
 

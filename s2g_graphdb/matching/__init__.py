@@ -1,1 +1,1 @@
-"""How alike two series, or two anomalies, are."""
+"""This package measures how alike two series, two anomalies or two stretches are."""

@@ -1,4 +1,4 @@
-"""How the traits of a stretch differ from those of the normal stretches of its series."""
+"""The traits of a stretch are compared here with those of the normal stretches of its series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,26 +9,37 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.explaining.normal_stretches import NormalStretches
-from s2g_graphdb.matching.traits import SWING, margin, traits
+from s2g_graphdb.matching.traits import SWING_INDEX, margin, traits
 
-_SHORTEST_PIECE = 4
-_LONGEST_PIECE = 256  # or a cycle. A longer stretch is the mean of several pieces.
-_FITS = 8  # times that a piece must fit into the normal values
-_NORMAL_PIECES, _OWN_PIECES = 64, 16
-_LEAST_KNOWN = 0.8  # of a normal piece
-_LENGTHS_AN_OCTAVE = 4  # so that stretches of like lengths share their normal pieces
-_FARTHEST = 1e4  # in half ranges of the normal values: beyond it, sums lose the normal in rounding
+_SHORTEST_PIECE, _LONGEST_PIECE = 4, 256
+"""These bound a piece's length, unless a cycle is longer. A longer stretch averages its pieces."""
+
+_MIN_DISJOINT_PIECES = 8
+"""A piece must fit into the normal values this many times, or its scatter would be unknown."""
+
+_NORMAL_PIECE_COUNT, _MAX_OWN_PIECES = 64, 16
+
+_MIN_PIECE_COVERAGE = 0.8
+"""A normal piece needs this share of the known values that the most complete one has."""
+
+_LENGTHS_PER_OCTAVE = 4
+"""Lengths are rounded to this grid, so that similar stretches share cached normal pieces."""
+
+_TRAIT_CLIP = 1e4
+"""Values are clipped at this many half ranges of the normal values, to limit rounding in sums."""
+
 _MAD_TO_DEVIATION = 1.48
+"""Normal noise has a standard deviation of this times its median absolute deviation."""
 
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """Arrays have a row for each channel and a column for each trait.
+    """Changes compare a stretch with normal pieces, in a row per channel and a column per trait.
 
     Attributes:
-        change: The stretch's own less `usual`; 0 where either is unknown.
+        change: The stretch's trait minus `usual`; 0 where either is unknown.
         usual, scatter: The median, and the robust standard deviation, among normal pieces.
-        length: Of the stretch, in points.
+        length: The length of the stretch, in points.
     """
 
     change: FloatArray
@@ -38,7 +49,7 @@ class Changes:
 
 
 class Reference:
-    """The normal stretches of a fitted series, cut into pieces to compare others with."""
+    """A reference cuts a series' normal stretches into pieces, to compare other stretches with."""
 
     def __init__(self, normal: NormalStretches, windows: Sequence[int]) -> None:
         self._normal, self._stride = normal, normal.stride
@@ -48,17 +59,20 @@ class Reference:
 
     @property
     def context(self) -> int:
-        """How many points to either side of a stretch are read."""
+        """The context is the number of points that are read on either side of a stretch."""
         cycle = max(self._cycles)
         return self._stride * (margin(cycle) + cycle + _SHORTEST_PIECE)
 
     def usual(self) -> FloatArray:
-        """The median traits of the longest pieces, a row for each channel."""
+        """Return the median traits of the longest pieces, with a row for each channel."""
         found = [self._normal_pieces(c, self._longest(c))[1] for c in range(len(self._cycles))]
         return np.nan_to_num(_median(np.array(found)))
 
     def changes(self, values: FloatArray, start: int, end: int, offset: int | None) -> Changes:
-        """`offset` is the point of the fitted series at which the values begin, if they are its."""
+        """Compare the stretch from `start` to `end` with normal pieces of its length.
+
+        `offset` is the point of the fitted series at which `values` begin, or None for new data.
+        """
         own, normal = [], []
         for column in range(len(self._cycles)):
             length, found = self._own_traits(values[:, column], column, start, end)
@@ -76,11 +90,11 @@ class Reference:
     def _own_traits(
         self, values: FloatArray, column: int, start: int, end: int
     ) -> tuple[int, FloatArray]:
-        """The length of its pieces, and their traits. A brief event is seen in half a cycle."""
+        """Return a stretch's piece length and traits. A brief one is widened to half a cycle."""
         cycle, stride = self._cycles[column], self._stride
         size = max(-(-(end - start) // stride), cycle // 2, _SHORTEST_PIECE)
         if size < self._longest(column):
-            size = ceil(2 ** (round(log2(size) * _LENGTHS_AN_OCTAVE) / _LENGTHS_AN_OCTAVE))
+            size = ceil(2 ** (round(log2(size) * _LENGTHS_PER_OCTAVE) / _LENGTHS_PER_OCTAVE))
         length, around = min(size, self._longest(column)), margin(cycle)
         middle = (start + end) // 2
         centre, unit = self._normal.scales[:, column]
@@ -92,29 +106,33 @@ class Reference:
         taken[inside] = values[points[inside]]
         with np.errstate(all="ignore"):
             taken[~np.isfinite(taken)] = np.nan
-            taken = np.clip((taken - centre) / unit, -_FARTHEST, _FARTHEST)
+            taken = np.clip((taken - centre) / unit, -_TRAIT_CLIP, _TRAIT_CLIP)
         found = traits(taken, np.array([around]), size, cycle)[:, 0]
         if size > length:
-            starts = np.linspace(0, size - length, min(2 * size // length, _OWN_PIECES))
-            pieces = traits(taken, around + starts.astype(np.int64), length, cycle)[SWING:]
+            starts = np.linspace(0, size - length, min(2 * size // length, _MAX_OWN_PIECES))
+            pieces = traits(taken, around + starts.astype(np.int64), length, cycle)[SWING_INDEX:]
             with np.errstate(all="ignore"):
-                found[SWING:] = np.nansum(pieces, axis=1) / np.isfinite(pieces).sum(axis=1)
+                found[SWING_INDEX:] = np.nansum(pieces, axis=1) / np.isfinite(pieces).sum(axis=1)
         return length, found
 
     def _normal_pieces(self, column: int, length: int) -> tuple[IntArray, FloatArray]:
-        """Where they start among the normal values, and their traits."""
+        """Return the starts of the normal pieces of this length, and their traits."""
         if (column, length) not in self._pieces:
             values = self._values[column]
             known = np.r_[0, np.cumsum(~np.isnan(values))]
             known = known[length:] - known[:-length]
-            starts = np.flatnonzero(known >= _LEAST_KNOWN * known.max())
-            starts = starts[np.arange(_NORMAL_PIECES) * len(starts) // _NORMAL_PIECES]
+            starts = np.flatnonzero(known >= _MIN_PIECE_COVERAGE * known.max())
+            starts = starts[np.arange(_NORMAL_PIECE_COUNT) * len(starts) // _NORMAL_PIECE_COUNT]
             found = traits(values, starts, length, self._cycles[column])
             self._pieces[column, length] = starts, found
         return self._pieces[column, length]
 
     def _apart(self, places: IntArray, length: int, start: int, end: int) -> np.ndarray:
-        """The pieces before a stretch, if they are enough: what follows a step is not its past."""
+        """Choose the normal pieces to compare a stretch with.
+
+        Those before it are used if they are a quarter of all, since what follows a step may be at
+        the new level. Otherwise those on both sides are used, or all if there are none.
+        """
         before, after = self._points[places + length - 1] < start, self._points[places] >= end
         if 4 * before.sum() >= len(places):
             return before
@@ -122,7 +140,7 @@ class Reference:
 
     def _longest(self, column: int) -> int:
         longest = max(_LONGEST_PIECE, self._cycles[column])
-        return max(min(longest, self._values.shape[1] // _FITS), 1)
+        return max(min(longest, self._values.shape[1] // _MIN_DISJOINT_PIECES), 1)
 
     @cached_property
     def _points(self) -> IntArray:
@@ -135,7 +153,7 @@ def _farthest(values: FloatArray, centre: float) -> int:
 
 
 def _median(values: FloatArray) -> FloatArray:
-    """Of the known values along the last axis. NumPy's own is many times slower, and warns."""
+    """Return the median along the last axis, ignoring NaN. NumPy's is much slower, and warns."""
     ordered, count = np.sort(values), np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True)
     low, high = (np.take_along_axis(ordered, at, -1) for at in ((count - 1) // 2, count // 2))
     return (low + high)[..., 0] / 2

@@ -1,4 +1,4 @@
-"""How close two fingerprints, two signatures or two profiles are."""
+"""Closeness compares two fingerprints, two signatures or two profiles."""
 
 import numpy as np
 
@@ -11,5 +11,5 @@ FINGERPRINT_SIZE, SIGNATURE_SIZE, PROFILE_SIZE = 119, 160, 64
 
 
 def closeness(a: FloatArray, b: FloatArray) -> FloatArray:
-    """1 / (1 + squared distance) along the last axis: Neo4j's euclidean similarity."""
+    """Return 1 / (1 + squared distance) along the last axis: Neo4j's Euclidean similarity."""
     return np.asarray(1 / (1 + np.square(np.subtract(a, b)).sum(axis=-1)))[()]

@@ -1,22 +1,24 @@
-"""Groups of like series in a fleet, and the odd ones out."""
+"""Hierarchical clustering finds the groups of similar series in a fleet, and the odd ones out."""
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 
-# Groups are always merged below this mean distance of their members, and seldom above the next.
-_ALIKE = 0.4
-_UNLIKE = 0.8
-# An odd one out is an exception. Where more than this share would be odd, the fleet is varied, and
-# groups grow looser: up to this distance.
-_MOST_ODD, _FOREIGN = 0.15, 1.1
-_FEW = 3
-# Linkage takes quadratic memory, so a larger fleet is grouped from samples of this size.
-_SAMPLE = 2000
+_MIN_CUT_HEIGHT, _MAX_CUT_HEIGHT = 0.4, 0.8
+"""The dendrogram is cut at its widest gap between these mean distances."""
+
+_MAX_ODD_SHARE, _ODD_ALLOWANCE = 0.15, 3
+"""If more than this share and this number of series stay alone, the fleet is simply varied."""
+
+_MAX_LOOSENED_HEIGHT = 1.1
+"""In a varied fleet, the cut rises until few enough series are alone, but not above this."""
+
+_LINKAGE_SAMPLE = 2000
+"""Linkage takes quadratic memory, so a larger fleet is grouped from samples of this size."""
 
 
 def cluster(fingerprints: FloatArray, groups: int | None = None) -> IntArray:
-    """The group of each series, numbered from 1 by falling size; 0 for an odd one out.
+    """Return each series' group, numbered from 1 by falling size, or 0 for an odd one out.
 
     Args:
         fingerprints: One row for each series.
@@ -26,9 +28,11 @@ def cluster(fingerprints: FloatArray, groups: int | None = None) -> IntArray:
     if count < 2:
         return np.ones(count, dtype=np.int64)
     found = np.zeros(count, dtype=np.int64)
-    waiting = np.random.default_rng(0).permutation(count) if count > _SAMPLE else np.arange(count)
+    waiting = (
+        np.random.default_rng(0).permutation(count) if count > _LINKAGE_SAMPLE else np.arange(count)
+    )
     while len(waiting):
-        size = max(_SAMPLE, groups or 0)
+        size = max(_LINKAGE_SAMPLE, groups or 0)
         sample, waiting = waiting[:size], waiting[size:]
         labels, reach = _linked(fingerprints[sample], groups)
         found[sample] = labels + found.max() + 1
@@ -50,7 +54,7 @@ def cluster(fingerprints: FloatArray, groups: int | None = None) -> IntArray:
 
 
 def _linked(fingerprints: FloatArray, groups: int | None) -> tuple[IntArray, float]:
-    """Labels by average linkage, and how near to a member a further series must be to join."""
+    """Return labels by average linkage, and the distance within which another series may join."""
     from scipy.cluster.hierarchy import fcluster, linkage
 
     count = len(fingerprints)
@@ -61,7 +65,10 @@ def _linked(fingerprints: FloatArray, groups: int | None) -> tuple[IntArray, flo
     if groups is None:
         merges, reach = _widest_gap(heights)
         alone = count - np.r_[0, np.cumsum((children < count).sum(axis=1))]
-        while alone[merges] > max(_MOST_ODD * count, _FEW) and heights[merges] <= _FOREIGN:
+        while (
+            alone[merges] > max(_MAX_ODD_SHARE * count, _ODD_ALLOWANCE)
+            and heights[merges] <= _MAX_LOOSENED_HEIGHT
+        ):
             merges, reach = merges + 1, max(reach, heights[merges])
     else:
         merges, reach = _merges_for(groups, children, heights), np.inf
@@ -71,19 +78,19 @@ def _linked(fingerprints: FloatArray, groups: int | None) -> tuple[IntArray, flo
 
 
 def _widest_gap(heights: FloatArray) -> tuple[int, float]:
-    """How many merges lie below the widest gap between heights, and a height within that gap."""
+    """Return the number of merges below the widest gap in heights, and a height in that gap."""
     below, above = np.append(0, heights), np.append(heights, np.inf)
-    allowed = (above > _ALIKE) & (below <= _UNLIKE)
-    gaps = np.minimum(above, _UNLIKE) / np.maximum(below, _ALIKE / 2)
+    allowed = (above > _MIN_CUT_HEIGHT) & (below <= _MAX_CUT_HEIGHT)
+    gaps = np.minimum(above, _MAX_CUT_HEIGHT) / np.maximum(below, _MIN_CUT_HEIGHT / 2)
     merges = int(np.where(allowed, gaps, 0).argmax())
-    return merges, max(below[merges], _ALIKE)
+    return merges, max(below[merges], _MIN_CUT_HEIGHT)
 
 
 def _merges_for(groups: int, children: IntArray, heights: FloatArray) -> int:
-    """How many merges leave that many groups. A lone series counts as one only if it has to."""
+    """Return how many merges leave that many groups. A lone series counts only if it must."""
     count = len(children) + 1
-    # Two lone series found a group, and two groups become one.
+    # Merging two lone series adds a group, and merging two groups removes one.
     formed = np.cumsum((children < count).sum(axis=1) - 1)
-    distinct = np.append(heights[1:], np.inf) > _ALIKE
+    distinct = np.append(heights[1:], np.inf) > _MIN_CUT_HEIGHT
     fitting = np.flatnonzero((formed == groups) & distinct)
     return int(fitting[-1]) + 1 if len(fitting) else max(count - groups, 0)

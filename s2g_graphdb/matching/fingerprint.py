@@ -1,7 +1,7 @@
-"""A series as a short vector, from its graphs alone.
+"""A fingerprint sums up a series as a short vector, from its graphs alone.
 
-Graphs fitted apart share no nodes, but their shapes can be summed up alike: at each window, how
-large, how smooth and how lopsided are the shapes that the series keeps visiting.
+Graphs that were fitted separately share no nodes, but statistics of their shapes can be compared:
+at each window, the amplitude, spectrum and skew of the shapes that the series keeps visiting.
 """
 
 from collections.abc import Sequence
@@ -17,19 +17,23 @@ from s2g_graphdb.matching.closeness import FINGERPRINT_SIZE
 
 # The shortest windows see mostly noise, and a short series lacks the longest, so they count less.
 _WINDOW_WEIGHTS = {8: 0.25, 16: 0.6, 32: 0.8, 64: 0.55, 128: 0.4, 256: 0.22, 512: 0.15}
-# The first cosine of each band of the spectrum.
-_BANDS = np.array([0, 1, 2, 3, 5, 7, 11, 16, 22])
-# For each trait that `_traits` returns: its weight, and its value for a plain, smooth wave.
-_TRAIT_WEIGHTS = np.array([1.5] * len(_BANDS) + [1.5, 2.0, 1.5, 1.5, 1.0, 0.2])
-_PLAIN = np.array([1.0] + [0.0] * (len(_BANDS) - 1) + [0.0, 0.85, 0.0, 0.8, 1.0, 0.0])
-_SIZE_WEIGHT = 0.4
-_SMALLEST_SIZE = np.exp(-4)
+# Each band of the spectrum starts at one of these coefficients of the cosine transform.
+_SPECTRAL_BANDS = np.array([0, 1, 2, 3, 5, 7, 11, 16, 22])
+# Each trait that `_traits` returns has a weight, and is measured from its value for a smooth wave.
+_TRAIT_WEIGHTS = np.array([1.5] * len(_SPECTRAL_BANDS) + [1.5, 2.0, 1.5, 1.5, 1.0, 0.2])
+_SMOOTH_WAVE_TRAITS = np.array(
+    [1.0] + [0.0] * (len(_SPECTRAL_BANDS) - 1) + [0.0, 0.85, 0.0, 0.8, 1.0, 0.0]
+)
+_AMPLITUDE_WEIGHT = 0.4
+_MIN_RELATIVE_AMPLITUDE = np.exp(-4)
+# A window's weight falls with this power of its amplitude, since noise dominates small shapes.
+_AMPLITUDE_EXPONENT = 0.7
 
 
 def fingerprint(graphs: Sequence[PatternGraph]) -> FloatArray:
-    """A vector that ignores offset, scale and length. A constant series gives zeros.
+    """Return a vector that ignores offset, scale and length. A constant series gives zeros.
 
-    Several channels give their mean and how much they differ, whatever their names and order.
+    With several channels it holds their mean and their spread, whatever their names and order.
     """
     channels: dict[str, list[PatternGraph]] = {}
     for graph in graphs:
@@ -43,11 +47,14 @@ def fingerprint(graphs: Sequence[PatternGraph]) -> FloatArray:
 
 
 def _by_window(graphs: list[PatternGraph]) -> FloatArray:
-    """One row for each standard window, from the graphs of one channel."""
+    """Return a row of traits for each standard window, from the graphs of one channel."""
     # The graph at the period is a last resort: another cut of the series may find another period.
     standard = [graph for graph in graphs if graph.window in _WINDOW_WEIGHTS]
     graphs = standard if len(standard) > 1 else graphs
-    sizes, traits = np.zeros(len(_WINDOW_WEIGHTS)), np.zeros((len(_WINDOW_WEIGHTS), len(_PLAIN)))
+    sizes, traits = (
+        np.zeros(len(_WINDOW_WEIGHTS)),
+        np.zeros((len(_WINDOW_WEIGHTS), len(_SMOOTH_WAVE_TRAITS))),
+    )
     for row, window in enumerate(_WINDOW_WEIGHTS):
         graph = graphs[np.abs(np.log([graph.window / window for graph in graphs])).argmin()]
         shapes, visits = _shapes(graph, window)
@@ -57,17 +64,18 @@ def _by_window(graphs: list[PatternGraph]) -> FloatArray:
             size = np.sqrt(shares @ np.square(shapes / largest).mean(axis=1))
             sizes[row] = size * largest
             traits[row] = _traits(shapes / sizes[row], shares, graph.transitions)
-    sizes = np.maximum(sizes / (sizes.max() or 1), _SMALLEST_SIZE)
+    sizes = np.maximum(sizes / (sizes.max() or 1), _MIN_RELATIVE_AMPLITUDE)
     weights = np.array(list(_WINDOW_WEIGHTS.values()))
-    growth = _SIZE_WEIGHT * weights * (np.log(sizes) - np.log(sizes[2:4]).mean())
-    # Where shapes are small beside those of other windows, noise decides their traits.
-    weights = weights * sizes**0.7
+    growth = _AMPLITUDE_WEIGHT * weights * (np.log(sizes) - np.log(sizes[2:4]).mean())
+    weights = weights * sizes**_AMPLITUDE_EXPONENT
     weights /= np.linalg.norm(weights)
-    return np.column_stack([(traits - _PLAIN) * _TRAIT_WEIGHTS * weights[:, None], growth])
+    return np.column_stack(
+        [(traits - _SMOOTH_WAVE_TRAITS) * _TRAIT_WEIGHTS * weights[:, None], growth]
+    )
 
 
 def _shapes(graph: PatternGraph, window: int) -> tuple[FloatArray, FloatArray]:
-    """The graph's shapes and their visits; from a longer window, pieces of this one's length."""
+    """Return the visited shapes and their visits. Longer shapes are cut into pieces of `window`."""
     shapes, visits = graph.patterns.shape, graph.patterns.visits.astype(np.float64)
     if graph.window > window:
         size = min(window, MOST_VALUES)
@@ -79,32 +87,32 @@ def _shapes(graph: PatternGraph, window: int) -> tuple[FloatArray, FloatArray]:
 
 
 def _traits(shapes: FloatArray, shares: FloatArray, transitions: Transitions) -> FloatArray:
-    """Of shapes whose mean square, weighted by `shares`, is 1."""
+    """Return the traits of shapes that are scaled to a mean square of 1, weighted by `shares`."""
     size = shapes.shape[1]
     power = np.zeros(MOST_VALUES - 1)
     power[: size - 1] = shares @ np.square(shapes @ _cosines(size))
-    bands = np.add.reduceat(power, _BANDS)
+    bands = np.add.reduceat(power, _SPECTRAL_BANDS)
     lag = max(size // 16, 1)
     return np.array(
         [
             *np.sqrt(bands / bands.sum()),
-            *_skew_and_evenness(shapes, shares),
-            *_skew_and_evenness(shapes[:, lag:] - shapes[:, :-lag], shares),
+            *_skew_and_flatness(shapes, shares),
+            *_skew_and_flatness(shapes[:, lag:] - shapes[:, :-lag], shares),
             shares @ np.sqrt(np.square(shapes).mean(axis=1)),
             _entropy(transitions),
         ]
     )
 
 
-def _skew_and_evenness(rows: FloatArray, shares: FloatArray) -> tuple[float, float]:
-    """Low powers stand in for skewness and kurtosis, which one anomaly would rule."""
+def _skew_and_flatness(rows: FloatArray, shares: FloatArray) -> tuple[float, float]:
+    """Return low-order stand-ins for skewness and kurtosis, which one anomaly would dominate."""
     magnitudes = np.abs(rows)
     power = (shares @ (rows * rows)).mean() or 1.0
     return (shares @ (rows * magnitudes)).mean() / power, (shares @ magnitudes).mean() / power**0.5
 
 
 def _entropy(transitions: Transitions) -> float:
-    """How uncertain the next pattern is, given this one."""
+    """Return the conditional entropy of the next pattern, given the current one."""
     weight = transitions.weight
     leaving = np.bincount(transitions.source, weight)[transitions.source]
     return float(weight @ np.log(leaving / weight) / max(weight.sum(), 1))

@@ -1,4 +1,4 @@
-"""An anomaly in a few values, for sparklines and thumbnails."""
+"""An outline draws an anomaly in a few values, for sparklines and thumbnails."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ _OUTLINE_SIZE = 32
 
 
 def outline(values: FloatArray, start: int, end: int) -> FloatArray:
-    """At most 32 finite values that draw `values[start:end]` with its highs and lows."""
+    """Return at most 32 finite values that keep the highs and lows of `values[start:end]`."""
     part = np.asarray(values[start:end], dtype=np.float64)
     known = np.flatnonzero(np.isfinite(part))
     if len(known) == 0:
@@ -30,9 +30,10 @@ def outline(values: FloatArray, start: int, end: int) -> FloatArray:
 def with_outline(
     values: FloatArray, column: int, start: int, end: int, drawn: Sequence[float]
 ) -> tuple[FloatArray, int, int]:
-    """Values and the span in them of an anomaly, whose own values may have been replaced since.
+    """Return values that contain a stored anomaly, and its start and end in them.
 
-    If so, its outline is laid over those that are there now. That keeps its course, not its noise.
+    If the series has been replaced since, the outline `drawn` is interpolated over the present
+    values. That restores the anomaly's shape, but not its noise.
     """
     if np.array_equal(outline(values[:, column], start, end), drawn):
         return values, start, end

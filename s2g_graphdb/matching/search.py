@@ -1,4 +1,4 @@
-"""The stretches of a series that look most like an example."""
+"""This search finds the stretches of a series that correlate best with an example."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,44 +8,61 @@ from scipy.signal import oaconvolve
 
 from s2g_graphdb.arrays import FloatArray
 
-_BLOCK = 1 << 16  # places at a time, so that sums stay exact and in the cache
-_FLAT = 1e-4  # of the typical variance: what varies less has no shape
-_SIZE_POWER = 0.25  # so that thrice the size keeps 88% of the closeness
-_FARTHEST = 1e4  # in typical swings: beyond it, one value would drown its block in rounding
-_SAMPLE = 256  # stretches from which the typical swing is taken
-_LEAST_KNOWN = 0.8
+_SEARCH_BLOCK = 1 << 16
+"""This many positions are searched at a time, so that sums stay accurate and in the cache."""
+
+_VARIANCE_FLOOR = 1e-4
+"""A stretch with less than this share of the typical variance counts as flat."""
+
+_AMPLITUDE_PENALTY = 0.25
+"""With this exponent, a match of three times the amplitude keeps 88% of its closeness."""
+
+_SEARCH_CLIP = 1e4
+"""Values are clipped at this many typical swings, or one outlier's rounding would spoil a block."""
+
+_SWING_SAMPLE = 256
+"""The typical swing, a standard deviation, is the median over at most this many stretches."""
+
+_MIN_MATCH_COVERAGE = 0.8
+"""A stretch can match only if this share of its values is known."""
 
 
 class Example(NamedTuple):
-    """A stretch less its mean, in typical swings of its own series."""
+    """An example is a stretch minus its mean, divided by the typical swing of its series."""
 
     values: FloatArray
 
     @classmethod
     def of(cls, values: FloatArray, start: int, end: int) -> "Example":
         own = _bridged(values[start:end])
-        return cls(((own - own.mean()) / _swing(values, end - start)).clip(-_FARTHEST, _FARTHEST))
+        return cls(
+            ((own - own.mean()) / _swing(values, end - start)).clip(-_SEARCH_CLIP, _SEARCH_CLIP)
+        )
 
     def closeness(self, values: FloatArray) -> FloatArray:
-        """For each place at which it fits: its correlation, lessened if the size is another."""
+        """Return the correlation at each position, reduced where the amplitudes differ."""
         size, found = len(self.values), np.zeros(max(len(values) - len(self.values) + 1, 0))
-        swing, own = _swing(values, size), self.values.var() + _FLAT
-        for start in range(0, len(found), _BLOCK):
-            given = values[start : start + _BLOCK + size - 1]
+        swing, own = _swing(values, size), self.values.var() + _VARIANCE_FLOOR
+        for start in range(0, len(found), _SEARCH_BLOCK):
+            given = values[start : start + _SEARCH_BLOCK + size - 1]
             block = _bridged(given)
-            block = ((block - np.median(block[::16])) / swing).clip(-_FARTHEST, _FARTHEST)
-            variance = (_means(block * block, size) - _means(block, size) ** 2).clip(0) + _FLAT
-            shared = oaconvolve(block, self.values[::-1] / size, "valid") + _FLAT
+            block = ((block - np.median(block[::16])) / swing).clip(-_SEARCH_CLIP, _SEARCH_CLIP)
+            variance = (_means(block * block, size) - _means(block, size) ** 2).clip(
+                0
+            ) + _VARIANCE_FLOOR
+            covariance = oaconvolve(block, self.values[::-1] / size, "valid") + _VARIANCE_FLOOR
             product = np.sqrt(variance * own)
-            close = (shared / product).clip(0, 1) * (2 * product / (variance + own)) ** _SIZE_POWER
+            close = (covariance / product).clip(0, 1) * (
+                2 * product / (variance + own)
+            ) ** _AMPLITUDE_PENALTY
             if not (known := np.isfinite(given)).all():
-                close[_means(known, size) < _LEAST_KNOWN] = 0
-            found[start : start + _BLOCK] = close
+                close[_means(known, size) < _MIN_MATCH_COVERAGE] = 0
+            found[start : start + _SEARCH_BLOCK] = close
         return found
 
 
 def best_places(closeness: FloatArray, size: int, least: float) -> Iterator[tuple[int, float]]:
-    """Those above `least` that do not overlap, the closest first. It overwrites `closeness`."""
+    """Yield disjoint matches above `least`, the closest first. `closeness` is overwritten."""
     starts = np.arange(0, len(closeness), size)
     best = np.maximum.reduceat(closeness, starts) if len(starts) else np.zeros(1)
     while best.max() > least:
@@ -58,8 +75,8 @@ def best_places(closeness: FloatArray, size: int, least: float) -> Iterator[tupl
 
 
 def _swing(values: FloatArray, size: int) -> float:
-    """The median standard deviation of stretches of this size, among those that vary."""
-    count = min(max(len(values) // size, 1), _SAMPLE)
+    """Return the median standard deviation of stretches of this size, among those that vary."""
+    count = min(max(len(values) // size, 1), _SWING_SAMPLE)
     starts = np.linspace(0, max(len(values) - size, 0), count).astype(np.int64)
     pieces = values.take(starts[:, None] + np.arange(0, size, size // 1_024 + 1), mode="clip")
     known = np.isfinite(pieces)

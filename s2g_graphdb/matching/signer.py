@@ -1,4 +1,4 @@
-"""Signatures and the profile, from one model."""
+"""A signer computes the signatures and the profile for one model."""
 
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -13,7 +13,7 @@ from s2g_graphdb.model.model import Model
 
 
 class Signer:
-    """Get one from `signer_of`: it remembers what it has worked out of the normal stretches.
+    """A signer caches the traits of a model's normal stretches, so get it from `signer_of`.
 
     An `offset` is the point of the fitted series at which the values begin. New data has none.
 
@@ -41,7 +41,7 @@ class Signer:
         return signature(changes, self._channels).tolist()
 
     def leading(self, values: FloatArray, start: int, end: int, offset: int) -> list[str]:
-        """The channels that changed most in a stretch, in that order."""
+        """Return the channels that changed most in a stretch, the largest change first."""
         if not self._reference or len(self._channels) == 1:
             return list(self._channels[:1])
         columns = leading_channels(self._reference.changes(values, start, end, offset))

@@ -1,4 +1,4 @@
-"""Findings turned into the records that the store keeps, and records back into a model."""
+"""Findings are converted here into the records that the store keeps, and records into a model."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -26,10 +26,10 @@ from s2g_graphdb.store.values import zoned
 from s2g_graphdb.workflows.findings import Findings, anomaly_row
 
 FEWEST_ANOMALIES = 10
-"""The best this many are stored even if they do not pass the threshold."""
+"""This many of the top anomalies are stored even if they do not pass the threshold."""
 
-_MOST_STEPS = 100_000
-"""PASSES relationships for one write. The paths of lower ranks are walked on demand."""
+_MAX_STORED_STEPS = 100_000
+"""A write stores paths until it has this many PASSES steps. The rest are walked on demand."""
 
 _EXPLANATION = {
     **{key: key for key in ("why", "lowest", "highest", "usual")},
@@ -41,7 +41,7 @@ _EXPLANATION = {
 
 
 def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
-    """The record of a freshly fitted series. `origin` holds its name and what else is known."""
+    """Return a newly fitted series' record. `origin` holds its name, tags and provenance."""
     timeline, model = findings.timeline, findings.model
     anomalies = findings.anomalies_at_least(max(fewest, FEWEST_ANOMALIES))
     earliest, latest = time_range(timeline)
@@ -76,7 +76,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
 
 
 def counted_properties(model: Model) -> Row:
-    """The properties of a series that follow from its graphs' counts."""
+    """Return the properties of a series that follow from its graphs' counts."""
     return {
         "patterns": len(model.primary.patterns.angle),
         "transitions": len(model.primary.transitions.weight),
@@ -101,7 +101,10 @@ def graph_records(model: Model) -> list[Row]:
 
 
 def channel_records(model: Model) -> list[Row]:
-    """None for a single channel. Gains are in the channels' own units, near their medians."""
+    """Return a record for each of several channels, or an empty list for a single one.
+
+    A gain is the slope of a tie near the partner's median, in the channels' own units.
+    """
     if len(model.channels) == 1:
         return []
     scorer = model.scorer
@@ -155,7 +158,7 @@ def anomaly_properties(findings: Findings, anomaly: Anomaly) -> Row:
 
 def anomaly_records(findings: Findings, anomalies: Sequence[Anomaly]) -> list[Row]:
     timeline, model = findings.timeline, findings.model
-    records, steps_left = [], _MOST_STEPS
+    records, steps_left = [], _MAX_STORED_STEPS
     for anomaly in anomalies:
         properties = anomaly_properties(findings, anomaly)
         record: Row = {"properties": properties, "label": None, "path": [], "holes": []}
@@ -165,7 +168,7 @@ def anomaly_records(findings: Findings, anomalies: Sequence[Anomaly]) -> list[Ro
             properties["primarySteps"] = _primary_steps(findings, anomaly)
         if steps_left > 0:
             walk = model.path(timeline.values, anomaly)
-            if len(walk.patterns) <= _MOST_STEPS:
+            if len(walk.patterns) <= _MAX_STORED_STEPS:
                 steps_left -= len(walk.patterns)
                 record["path"] = walk.patterns.tolist()
                 record["holes"] = (1 + np.flatnonzero(~walk.joined[1:])).tolist()
@@ -174,7 +177,7 @@ def anomaly_records(findings: Findings, anomalies: Sequence[Anomaly]) -> list[Ro
 
 
 def _primary_steps(findings: Findings, anomaly: Anomaly) -> list[int]:
-    """The transitions that it takes on the primary graph, each as source × patterns + target."""
+    """Return the anomaly's transitions on the primary graph, as source × patterns + target."""
     graph = findings.model.primary
     there = replace(anomaly, channels=(graph.channel,), window=graph.window)
     walk = findings.model.path(findings.timeline.values, there)
@@ -183,13 +186,13 @@ def _primary_steps(findings: Findings, anomaly: Anomaly) -> list[int]:
 
 
 def explanation(anomaly: Anomaly) -> Row:
-    """The properties that say why."""
+    """Return the stored properties that explain an anomaly."""
     values = {key: getattr(anomaly, field) for key, field in _EXPLANATION.items()}
     return {key: zoned(value) if key.endswith("Time") else value for key, value in values.items()}
 
 
 def anomaly_of(record: Row) -> Anomaly:
-    """A stored anomaly, in the points of its series."""
+    """Rebuild a stored anomaly, with its positions in points of its series."""
     kept = record["properties"]
     return Anomaly(
         rank=kept["rank"],
@@ -251,14 +254,14 @@ def _rows(kind: type[PatternRow] | type[TransitionRow], **columns: np.ndarray) -
 
 
 def _amplitude(patterns: Patterns) -> float:
-    """The root mean square of the shapes along the walk."""
+    """Return the root mean square of the shapes along the walk."""
     if not patterns.visits.any():
         return 0.0
     return float(np.sqrt(np.average(np.square(patterns.shape).mean(1), weights=patterns.visits)))
 
 
 def _tables(graph: Row) -> tuple[Patterns, Transitions]:
-    """Its rows are in order, as `with_named_rows` leaves them."""
+    """Rebuild a graph's tables. Its rows must be sorted, as `with_named_rows` leaves them."""
     nodes, edges = graph["patterns"], graph["transitions"]
     return (
         Patterns(

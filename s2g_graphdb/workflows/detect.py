@@ -1,4 +1,4 @@
-"""Judging data on its own graphs, with no database."""
+"""Detection judges data on its own graphs, with no database."""
 
 from os import PathLike
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""A series together with what a model makes of it."""
+"""Findings are a series together with its model and scores."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -22,12 +22,12 @@ from s2g_graphdb.series.holes import runs
 from s2g_graphdb.series.thresholds import looser, note_just_under
 from s2g_graphdb.series.timeline import Timeline
 
-_MUCH_UNSCORED = 0.3
+_UNSCORED_WARNING_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Scores and anomalies count the timeline's points; `rows` speaks in the user's rows.
+    """Scores and anomalies here count the timeline's points. `anomaly_row` converts to rows.
 
     Attributes:
         offset: If the timeline is a part of the fitted series, the point at which it begins.
@@ -58,7 +58,7 @@ class Findings:
         query_length: int | str | None = None,
         offset: int | None = None,
     ) -> "Findings":
-        """Score on graphs that stay as they are."""
+        """Score a timeline on an existing model, which is not changed."""
         length = points_in(query_length, timeline.step, "query length")
         return cls(timeline, model, model.score(timeline.values, length), length, offset)
 
@@ -69,12 +69,12 @@ class Findings:
         return self.model.explainer(step, None if self.offset is None else timeline)
 
     def signature(self, anomaly: Anomaly) -> list[float]:
-        """The vector by which it is recognised."""
+        """Return the vector by which the anomaly is matched with others."""
         signer = signer_of(self.model)
         return signer.signature(self.timeline.values, anomaly.start, anomaly.end, self.offset)
 
     def warn_if_unscored(self, name: str) -> None:
-        """A row scores 0 where no window fits between holes, which must not pass for clean."""
+        """Warn if holes leave many rows unscored, because their score of 0 would look normal."""
         timeline, window = self.timeline, min(graph.window for graph in self.model.graphs)
         if len(timeline) >= window and not np.isnan(timeline.values[:, 0].sum()):
             return
@@ -83,7 +83,7 @@ class Findings:
         long = ends - starts > LONGEST_BRIDGE
         for start, end in zip([0, *ends[long]], [*starts[long], len(timeline)], strict=True):
             scored[start:end] &= end - start >= window
-        if (share := 1 - scored.sum() / max(timeline.row_count, 1)) > _MUCH_UNSCORED:
+        if (share := 1 - scored.sum() / max(timeline.row_count, 1)) > _UNSCORED_WARNING_SHARE:
             warnings.warn(
                 f"{name} has {share:.0%} of its rows missing, or in pieces shorter than the window "
                 f"of {window}. Those are not scored, so nothing is known of them.",
@@ -98,7 +98,7 @@ class Findings:
         return list(map(self.explained, self._unexplained(top)))
 
     def anomalies_at_least(self, count: int) -> list[Anomaly]:
-        """All that pass the threshold, and the best of the rest if those are fewer than `count`."""
+        """Return all anomalies that pass the threshold, and the next best up to `count`."""
         best = self._unexplained(count)
         if len(best) == count and best[-1].significant:
             return self.anomalies()
@@ -108,7 +108,7 @@ class Findings:
         return self.model.anomalies(self.timeline.values, self.scores, top, self.query_length)
 
     def just_under(self, first: int = 0) -> int:
-        """How many events that peak from point `first` on just fail to pass the threshold."""
+        """Count the events that peak from point `first` on and score just under the threshold."""
         scores, high = self.scores, self.model.threshold
         low = looser(high)
         finder = self.model.with_threshold(low).finder(self.query_length)
@@ -116,14 +116,14 @@ class Findings:
         return sum(bool(low < scores[span.peak] <= high and span.peak >= first) for span in spans)
 
     def listed(self, top: int | None) -> list[Anomaly]:
-        """As `anomalies`, with a note if the threshold leaves many out by a little."""
+        """Return `anomalies`, and log a note if many score just under the threshold."""
         anomalies = self.anomalies(top)
         if top is None:
             note_just_under(self.just_under(), len(anomalies), self.model.threshold)
         return anomalies
 
     def score_table(self) -> pd.DataFrame:
-        """One score for each of the user's rows, in their order."""
+        """Return one score for each of the user's rows, in their order."""
         timeline = self.timeline
         scores = timeline.by_row(self.scores)
         columns: dict[str, Any] = {"position": np.arange(len(scores))}
@@ -134,7 +134,7 @@ class Findings:
 
 
 def anomaly_row(timeline: Timeline, anomaly: Anomaly) -> dict[str, Any]:
-    """An anomaly as commands print it."""
+    """Return an anomaly as commands print it, with its positions in rows."""
     found = timeline.locate(anomaly)
     channel = timeline.values_of(anomaly.channels[0])
     return {

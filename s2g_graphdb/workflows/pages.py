@@ -1,4 +1,4 @@
-"""Findings as a page. This needs no database, so `detect` can use it without the driver."""
+"""Findings are written as a page here. That needs no database, so `detect` loads no driver."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -25,7 +25,7 @@ def write_page(
     rows: Sequence[Row] = (),
     comparison: Comparison | None = None,
 ) -> None:
-    """`rows` hold what the store knows of the anomalies: their labels and their like."""
+    """Write the report. `rows` hold the anomalies' stored labels and similar anomalies."""
     write_report(
         path,
         name=name,

@@ -1,6 +1,6 @@
-"""Anomalies beyond the stored ones, found again from the stored values.
+"""Anomalies beyond the stored ones are found again from the stored values.
 
-These need the numerical code, which the plain answers in `explain` do without.
+This needs the numerical code, which the plain answers in `asking/explain.py` do without.
 """
 
 from dataclasses import replace
@@ -21,11 +21,11 @@ from s2g_graphdb.store.writing import write_anomalies
 from s2g_graphdb.workflows.conversion import anomaly_of, anomaly_records, load_model
 from s2g_graphdb.workflows.findings import Findings
 
-_FIRST_TRY = 64
+_INITIAL_TOP = 64
 
 
 def stored_scores(database: Database, name: str, query_length: int | str | None) -> pd.DataFrame:
-    """Computed after the reading, so that no lock can be held meanwhile."""
+    """Score a stored series after its transaction has ended, so that no lock is held meanwhile."""
     model, timeline = database.inspect(lambda tx: _loaded(tx, tx.series(name)))
     return Findings.against(model, timeline, query_length, offset=0).score_table()
 
@@ -43,7 +43,7 @@ def rescored(transaction: Transaction, series: Row, query_length: int | str | No
 
 
 def stored_anomalies(transaction: Transaction, name: str, findings: Findings) -> list[Anomaly]:
-    """The ranked ones. Those of format 1 have no sentence, and get it here."""
+    """Return the stored anomalies that have a rank. Those of format 1 get their sentence here."""
     zone = {"zoned": findings.timeline.utc_offsets is not None}
     stored = [
         anomaly_of(record | {"properties": as_given([record["properties"]], zone)[0]})
@@ -56,7 +56,7 @@ def stored_anomalies(transaction: Transaction, name: str, findings: Findings) ->
 def ranked(
     transaction: Transaction, name: str, findings: Findings, top: int | None
 ) -> list[Anomaly]:
-    """The series' anomalies. At its own query length, the stored ones keep their ranks."""
+    """Return a series' anomalies. At its own query length, the stored ones keep their ranks."""
     if findings.query_length is not None:
         return findings.anomalies(top)
     stored = stored_anomalies(transaction, name, findings)
@@ -77,8 +77,8 @@ def ranked(
 def ranked_above(
     transaction: Transaction, name: str, findings: Findings, score: float
 ) -> list[Anomaly]:
-    """The beginning of `ranked`, down to a score, so that a rank means the same to `label`."""
-    top = _FIRST_TRY
+    """Return those of `ranked` above a score, with the same ranks that `label` uses."""
+    top = _INITIAL_TOP
     while len(found := ranked(transaction, name, findings, top)) == top and found[-1].score > score:
         top *= 4
     return [anomaly for anomaly in found if anomaly.score > score]

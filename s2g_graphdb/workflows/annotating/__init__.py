@@ -1,1 +1,1 @@
-"""What people tell the store: labels, marks and mutes."""
+"""This package stores what users say about a series: labels, marks and mutes."""

@@ -1,4 +1,4 @@
-"""Putting a label on an anomaly, and taking it off."""
+"""These workflows put a label on an anomaly, and take it off."""
 
 from s2g_graphdb.errors import StoreError
 from s2g_graphdb.series.moments import Stretch
@@ -12,7 +12,7 @@ from s2g_graphdb.workflows.storing.upgrade import bring_up_to_date
 
 def label(database: Database, name: str, rank: int, text: str) -> str | None:
     """Label an anomaly, and return the label that it had."""
-    # An upgrade ranks anew, so it waits if the rank may be one that the user has seen.
+    # An upgrade changes the ranks. If the user may have seen this one, label first.
     if not database.read(lambda tx: tx.run("internal/read_anomaly", series=name, rank=rank)):
         bring_up_to_date(database, [name])
     before = database.write(lambda tx: _label(tx, name, rank, text))
@@ -28,7 +28,7 @@ def _label(transaction: Transaction, name: str, rank: int, text: str) -> str | N
 
 
 def require_stored(transaction: Transaction, series: Row, rank: int) -> None:
-    """Store the anomalies down to this rank, if they are not."""
+    """Store the anomalies down to this rank, unless they are stored already."""
     stored = len(transaction.run("internal/read_ranking", series=series["name"]))
     if rank > stored:
         from s2g_graphdb.workflows import ranking

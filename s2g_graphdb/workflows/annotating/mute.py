@@ -1,4 +1,4 @@
-"""Muting an anomaly with its look-alikes, or a stretch, and undoing that."""
+"""These workflows mute an anomaly with its look-alikes, or a stretch, and undo that."""
 
 from collections.abc import Sequence
 
@@ -16,28 +16,28 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.stretches import bounds
 from s2g_graphdb.workflows.annotating.label import require_stored
 
-_OF_ANOMALY = (
+_MUTED_ANOMALY_KEYS = (
     *("start", "end", "startTime", "endTime", "why"),
     *("signature", "score", "lowest", "highest", "usual"),
 )
 
 
 def mute(transaction: Transaction, name: str, what: int | Stretch) -> int:
-    """Returns how many more of the anomalies that pass are muted now."""
+    """Add a mute, and return how many significant anomalies it newly hides."""
     series, before = transaction.series(name), _muted(transaction, name)
     if isinstance(what, Stretch):
         properties = bounds(transaction, series, what)
     else:
         require_stored(transaction, series, what)
         anomaly = load_spans(transaction, name, signatures=True)[what - 1]
-        properties = {key: anomaly[key] for key in _OF_ANOMALY if anomaly[key] is not None}
+        properties = {key: anomaly[key] for key in _MUTED_ANOMALY_KEYS if anomaly[key] is not None}
     add_mutes(transaction, name, [properties])
     apply_annotations(transaction, name)
     return _muted(transaction, name) - before
 
 
 def unmute(transaction: Transaction, names: Sequence[str], what: int | Stretch | None) -> int:
-    """Returns how many of the anomalies that pass are listed again."""
+    """Remove mutes, and return how many significant anomalies are listed again."""
     found = {name: _ids(transaction, transaction.series(name), what) for name in names}
     if not any(found.values()):
         owner = f"{names[0]!r} has" if len(names) == 1 else "These series have"

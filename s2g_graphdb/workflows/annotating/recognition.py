@@ -1,4 +1,4 @@
-"""Labelling any stretch of a stored series, and asking what stretches are like."""
+"""These workflows label any stretch of a stored series, and suggest labels for stretches."""
 
 from collections.abc import Sequence
 

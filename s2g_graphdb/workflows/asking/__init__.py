@@ -1,1 +1,1 @@
-"""Questions on stored series, and the reports that answer them."""
+"""This package answers questions about stored series, as tables and reports."""

@@ -1,4 +1,4 @@
-"""Judging new data on a stored series' graphs."""
+"""A baseline is a stored series on whose graphs new data is judged."""
 
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from s2g_graphdb.workflows.findings import Findings
 
 
 class Baseline:
-    """A stored series' properties and model. An `earlier` one lends its model if it is current."""
+    """A baseline holds a series' properties and model, reusing an `earlier` one's if current."""
 
     def __init__(self, database: Database, name: str, earlier: "Baseline | None" = None) -> None:
         def load(transaction: Transaction) -> tuple[Row, Model]:
@@ -38,7 +38,7 @@ class Baseline:
         self.signer = signer_of(self.model)
 
     def timeline(self, recording: Recording, guard: StepGuard | None = None) -> Timeline:
-        """New data, with the baseline's channels and its step of time."""
+        """Lay out new data with the baseline's channels and time step."""
         owner = repr(self.series["name"])
         recording = with_channels(recording, self.model.channels, owner, self.model.units)
         step = self.series.get("step")
@@ -55,7 +55,7 @@ def detect_against(
     report: Path | None,
     threshold: float | None,
 ) -> pd.DataFrame:
-    """The anomalies of new data with suggested labels, or its scores."""
+    """Return the anomalies of new data with suggested labels, or its scores."""
     database, timeline = baseline.database, baseline.timeline(recording)
     findings = Findings.against(baseline.model.with_threshold(threshold), timeline, query_length)
     findings.warn_if_unscored(recording.name or UNNAMED)

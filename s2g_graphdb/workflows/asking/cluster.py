@@ -1,4 +1,4 @@
-"""Grouping the stored series."""
+"""This workflow clusters the stored series by their fingerprints and profiles."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""How the walks of two series on one graph differ."""
+"""A comparison says how the walks of two series on one graph differ."""
 
 from collections.abc import Sequence
 from pathlib import Path

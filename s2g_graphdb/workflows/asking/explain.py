@@ -1,4 +1,4 @@
-"""A series' anomalies and their like.
+"""These workflows list a series' anomalies, and find similar anomalies and series.
 
 What is stored is read by a saved query. Only for the rest is `ranking` imported, and with it the
 numerical code, so the usual question is answered quickly.
@@ -23,7 +23,7 @@ from s2g_graphdb.workflows.asking.triage import Scope, note_muted
 
 @dataclass(frozen=True)
 class Choice:
-    """Which anomalies to list. The fields are arguments of `PatternStore.anomalies`."""
+    """A choice says which anomalies to list. Its fields are those of `PatternStore.anomalies`."""
 
     top: int | None
     query_length: int | str | None
@@ -49,7 +49,7 @@ def anomalies(transaction: Transaction, name: str, choice: Choice) -> pd.DataFra
 
 
 def anomalies_of_each(database: Database, names: Sequence[str], choice: Choice) -> pd.DataFrame:
-    """Across series, where the stored rows do not do: for another threshold or query length."""
+    """List the anomalies of many series one by one, for another threshold or query length."""
     rows: list[Row] = []
     hidden = 0
     for name in names:
@@ -68,7 +68,7 @@ def _chosen_of(transaction: Transaction, name: str, choice: Choice) -> tuple[lis
 
 
 def _chosen(transaction: Transaction, series: Row, choice: Choice) -> tuple[list[Row], int, int]:
-    """The rows, how many more are muted, and how many just fail to pass."""
+    """Return the chosen rows, the number muted, and the number just under the threshold."""
     check_threshold(threshold := choice.threshold, series["method"])
     if choice.since is not None:
         rows, hidden, _ = _chosen(transaction, series, replace(choice, since=None, top=None))
@@ -92,7 +92,7 @@ def _chosen(transaction: Transaction, series: Row, choice: Choice) -> tuple[list
 def _best(
     transaction: Transaction, series: Row, choice: Choice, least: float | None = None
 ) -> tuple[list[Row], int]:
-    """Those that pass, the `top` best, or those above `least`. And how many more are muted."""
+    """Return the significant rows, the `top` best or those above `least`; and the number muted."""
     name, top = series["name"], choice.top
     stored_will_do = choice.query_length is None and (least is None or least >= series["threshold"])
     if stored_will_do and not choice.muted:

@@ -1,4 +1,4 @@
-"""One page on many stored series."""
+"""The fleet report is one page on many stored series."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -13,7 +13,8 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import each_timeline
 from s2g_graphdb.workflows.asking.triage import Scope, note_muted
 
-_FIRST_MEMBERS = 6  # of each incident and kind get a close-up before any other anomaly does
+_CLOSE_UPS_PER_GROUP = 6
+"""This many members of each incident and kind get a close-up before any other anomaly does."""
 
 
 def report_group(database: Database, path: Path, tag: str | None) -> None:
@@ -41,7 +42,7 @@ def report_group(database: Database, path: Path, tag: str | None) -> None:
         ],
         "kinds": [{"members": members([row, *row["anomalies"]])} for row in kinds],
     }
-    wanted = _wanting_close_ups(groups, len(anomalies))
+    wanted = _close_up_order(groups, len(anomalies))
     series, close_ups = _drawn(database, sizes, anomalies, set(wanted))
     facts |= {"seriesCount": len(sizes), "anomalyCount": len(anomalies)}
     facts |= {"incidentCount": len(incidents), "kindCount": len(kinds)}
@@ -50,17 +51,17 @@ def report_group(database: Database, path: Path, tag: str | None) -> None:
     fleet_page.write_fleet_page(path, facts, series, rows, groups, shown)
 
 
-def _wanting_close_ups(groups: dict[str, list[Json]], count: int) -> list[int]:
-    """The first of each group, those of the largest groups first, and then the worst others."""
+def _close_up_order(groups: dict[str, list[Json]], count: int) -> list[int]:
+    """Order anomalies for close-ups: each group's first members, then the rest by score."""
     lists = sorted((row["members"] for rows in groups.values() for row in rows), key=len)[::-1]
-    firsts = [own[at] for at in range(_FIRST_MEMBERS) for own in lists if at < len(own)]
+    firsts = [own[at] for at in range(_CLOSE_UPS_PER_GROUP) for own in lists if at < len(own)]
     return list(dict.fromkeys([*firsts, *range(count)]))[: fleet_page.MOST_CLOSE_UPS]
 
 
 def _drawn(
     database: Database, sizes: list[Row], anomalies: list[Row], wanted: set[int]
 ) -> tuple[list[Json], dict[int, Json]]:
-    """The series, those with the worst anomalies first, and the close-ups by their anomalies."""
+    """Return the series' drawings, the most anomalous first, and the close-ups by anomaly."""
     own = defaultdict(list)
     for index, row in enumerate(anomalies):
         own[row["series"]].append(index)

@@ -1,4 +1,4 @@
-"""Anomalies that were found just now, as rows with what the store knows: labels and mutes."""
+"""A listing joins newly found anomalies with the store's labels and mutes."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from s2g_graphdb.workflows.findings import Findings, anomaly_row
 
 
 class Listing(NamedTuple):
-    """Anomalies, a row for each, and how many that pass were left out as muted."""
+    """A listing holds anomalies, a row for each, and the count of significant ones left out."""
 
     anomalies: list[Anomaly]
     rows: list[Row]
@@ -27,9 +27,9 @@ def annotated(
     baseline: str,
     own: str | None,
 ) -> list[Row]:
-    """Rows with labels, `muted` and `signature`, of anomalies that were found on `baseline`.
+    """Return rows with labels, `muted` and `signature` for anomalies found on `baseline`.
 
-    If they are of the stored series `own`, its labels count as given, and its mutes hold.
+    If they belong to the stored series `own`, its labels count as given, and its mutes apply.
     """
     properties = [anomaly_properties(findings, anomaly) for anomaly in anomalies]
     notes = Annotations.of(transaction, own or baseline, marks=own is not None)
@@ -61,7 +61,7 @@ def listing(
     own: str | None,
     muted: bool = False,
 ) -> Listing:
-    """Of what `find` gives, the `top` best that are not muted, or else those that are."""
+    """Return the `top` best unmuted anomalies from `find`, or with `muted` the muted ones."""
     asked = top
     while True:
         anomalies = find(asked)

@@ -1,4 +1,4 @@
-"""The walk of an anomaly or a stretch: step by step, and folded into a few runs."""
+"""A path is the walk of an anomaly or a stretch, given step by step and folded into a few runs."""
 
 import logging
 from itertools import pairwise
@@ -24,8 +24,12 @@ from s2g_graphdb.workflows.conversion import anomaly_of, load_model
 
 logger = logging.getLogger(__name__)
 
-_MOST_RARE_RUNS = 7  # with the normal ones between them, they fit a screen
+_MAX_RARE_RUNS = 7
+"""This many runs of rare steps fit on a screen, with the normal runs between them."""
+
 _WINDOWS_AROUND = 4
+"""The walk is followed for this many windows on either side, to see where it is normal again."""
+
 _RAISED_BY = {
     "rarity": "its windows are far from the shapes that the series commonly has",
     "level": "its level is unusual, and patterns are shapes without their level",
@@ -71,7 +75,9 @@ def path(
     table.attrs |= {"theta": theta, "window": int(graph.window), "channel": graph.channel}
     summary = "No step is rare." if steps else "It takes no step: its windows stay at one place."
     if rare.any():
-        summary = _course(timeline, graph, theta, *walk.positions[numbers[rare][[0, -1]]].tolist())
+        summary = _detour_sentence(
+            timeline, graph, theta, *walk.positions[numbers[rare][[0, -1]]].tolist()
+        )
     cause = "" if anomaly is None else _cause(anomaly, rare)
     table.attrs |= {"runs": runs, "summary": f"{summary} {cause}".strip()}
     return table
@@ -104,23 +110,23 @@ def _walked(
 
 
 def _with_rows(timeline: Timeline, points: IntArray) -> IntArray:
-    """These points, or the next ones that have a row."""
+    """Move each point that has no row to the next point that has one."""
     real = np.flatnonzero(timeline.rows_between(0, len(timeline)) != NO_ROW)
     return real[np.searchsorted(real, points).clip(max=len(real) - 1)]
 
 
 def _folded(rare: BoolArray) -> list[tuple[int, int]]:
-    """Runs of normal steps and runs of rare ones. Those that are least apart are joined."""
+    """Split the steps into normal and rare runs. If there are too many, the closest are joined."""
     places = np.flatnonzero(rare)
     gaps = np.diff(places)
-    widest = np.argsort(-gaps, kind="stable")[: _MOST_RARE_RUNS - 1]
+    widest = np.argsort(-gaps, kind="stable")[: _MAX_RARE_RUNS - 1]
     breaks = widest[gaps[widest] > 1]
     cuts = {0, len(rare), *places[:1], *places[-1:] + 1, *places[breaks] + 1, *places[breaks + 1]}
     return list(pairwise(sorted(map(int, cuts))))
 
 
 def _run(timeline: Timeline, graph: PatternGraph, steps: list[Row], points: IntArray) -> Row:
-    """Its shape is that of the values that its windows hold."""
+    """Sum up a run of steps. Its `shape` outlines the values that its windows cover."""
     first, last, half = steps[0], steps[-1], graph.window // 2
     start, end = max(int(points[0]) - half, 0), int(points[-1]) + half
     return {
@@ -136,10 +142,13 @@ def _run(timeline: Timeline, graph: PatternGraph, steps: list[Row], points: IntA
     }
 
 
-def _course(timeline: Timeline, graph: PatternGraph, theta: float, first: int, last: int) -> str:
-    """Of a walk whose rare steps are those of the windows from `first` to `last`.
+def _detour_sentence(
+    timeline: Timeline, graph: PatternGraph, theta: float, first: int, last: int
+) -> str:
+    """Say where the walk left the normal transitions, and where it rejoined them.
 
-    It may have left the ring before its own first step, and rejoin it after its last.
+    `first` and `last` are the windows of its first and last rare steps. Both places may lie outside
+    the path itself.
     """
     reach, size = _WINDOWS_AROUND * graph.window, len(graph.patterns.angle)
     walk = graph.walk(timeline.values_of(graph.channel), first - reach, last + reach)

@@ -1,4 +1,4 @@
-"""Reports that draw on the store."""
+"""These reports include labels, mutes and similar anomalies from the store."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,7 +15,7 @@ from s2g_graphdb.workflows.pages import FEWEST_SHOWN, write_page
 from s2g_graphdb.workflows.ranking import ranked, rescored
 
 _LOOKALIKES = 4
-# Each costs a search of the index.
+# Similar anomalies are looked up for this many rows, since each costs a search of the index.
 _MOST_SEARCHED = 100
 
 
@@ -57,7 +57,7 @@ def _shown(
     baseline: str,
     own: str | None,
 ) -> tuple[list[Anomaly], list[Row]]:
-    """Anomalies, and their rows with the stored anomalies that look most alike under `similar`."""
+    """Return the anomalies to show and their rows, each with its closest matches in `similar`."""
     anomalies, rows, muted = listing(transaction, findings, find, top, baseline, own)
     if top is None and len(anomalies) < FEWEST_SHOWN:
         anomalies, rows, _ = listing(transaction, findings, find, FEWEST_SHOWN, baseline, own)

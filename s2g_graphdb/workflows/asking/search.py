@@ -1,4 +1,4 @@
-"""Searching the stored values by example."""
+"""This workflow searches the stored values by example."""
 
 import logging
 from itertools import islice
@@ -19,20 +19,20 @@ from s2g_graphdb.workflows.storing.upgrade import bring_up_to_date
 
 logger = logging.getLogger(__name__)
 
-_SHORTEST = 4
-_MOST_CHANNELS = 3
+_MIN_EXAMPLE_VALUES = 4
+_MAX_SEARCH_CHANNELS = 3
 
 
 def search(
     database: Database, name: str, stretch: Stretch, tag: str | None, top: int
 ) -> pd.DataFrame:
-    """The closest stretches that do not overlap each other or the example."""
+    """Return the closest stretches that overlap neither each other nor the example."""
     series, own = database.inspect(lambda tx: (s := tx.series(name), load_timeline(tx, s)))
     start, end = points_of(own, series, stretch)
-    channels = _telling_channels(database, name, own, start, end)
-    if np.count_nonzero(np.isfinite(own.values_of(channels[0])[start:end])) < _SHORTEST:
+    channels = _most_changed_channels(database, name, own, start, end)
+    if np.count_nonzero(np.isfinite(own.values_of(channels[0])[start:end])) < _MIN_EXAMPLE_VALUES:
         raise InputError(
-            f"{name!r} has under {_SHORTEST} values in {stretch}, which is no shape. "
+            f"{name!r} has under {_MIN_EXAMPLE_VALUES} values in {stretch}, which is no shape. "
             "Take in some rows to either side."
         )
     examples = {each: Example.of(own.values_of(each), start, end) for each in channels}
@@ -72,7 +72,7 @@ def search(
     return frame(rows, ("series", "start", "end", "closeness", *times, "rank", "label", "shape"))
 
 
-def _telling_channels(
+def _most_changed_channels(
     database: Database, name: str, timeline: Timeline, start: int, end: int
 ) -> list[str]:
     if len(timeline.channels) == 1:
@@ -81,5 +81,5 @@ def _telling_channels(
 
     bring_up_to_date(database, [name])
     channels = Baseline(database, name).signer.leading(timeline.values, start, end, 0)
-    logger.info("Searching by what changed most: %s.", ", ".join(channels[:_MOST_CHANNELS]))
-    return channels[:_MOST_CHANNELS]
+    logger.info("Searching by what changed most: %s.", ", ".join(channels[:_MAX_SEARCH_CHANNELS]))
+    return channels[:_MAX_SEARCH_CHANNELS]

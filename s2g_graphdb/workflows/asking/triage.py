@@ -1,4 +1,4 @@
-"""What needs attention across many series, what belongs together, and what keeps happening."""
+"""Triage ranks anomalies across series, and groups them into incidents and kinds."""
 
 import logging
 from collections.abc import Sequence
@@ -14,8 +14,17 @@ from s2g_graphdb.store.values import as_given
 
 logger = logging.getLogger(__name__)
 
-_INCIDENT = ("incident", "start_time", "end_time", "first", "series", "score", "why", "anomalies")
-_KIND = (
+_INCIDENT_COLUMNS = (
+    "incident",
+    "start_time",
+    "end_time",
+    "first",
+    "series",
+    "score",
+    "why",
+    "anomalies",
+)
+_KIND_COLUMNS = (
     *("kind", "count", "series", "rank", "start", "end", "start_time", "end_time", "score"),
     *("label", "suggested", "label_series", "label_rank", "label_start", "closeness"),
     *("why", "anomalies", "shape"),
@@ -23,7 +32,7 @@ _KIND = (
 
 
 class Scope:
-    """One series, those of a tag, or all, from some time on."""
+    """A scope is one series, those of a tag, or all, optionally from some time on."""
 
     def __init__(
         self,
@@ -65,7 +74,7 @@ class Scope:
     def table(
         self, rows: Sequence[Row], columns: Sequence[str], muted: bool = False
     ) -> pd.DataFrame:
-        """With notes on what it leaves out."""
+        """Return the rows as a table, and log notes on what it leaves out."""
         table = frame(rows, columns)
         table.attrs["muted"] = 0 if muted else self.muted()
         note_muted(table.attrs["muted"])
@@ -105,14 +114,14 @@ def incidents(transaction: Transaction, tag: str | None, since: datetime | None)
     scope = Scope(transaction, None, tag, since)
     if since is None:
         scope.note_untimed()
-    return scope.table(scope.incidents(), _INCIDENT)
+    return scope.table(scope.incidents(), _INCIDENT_COLUMNS)
 
 
 def kinds(transaction: Transaction, name: str | None, tag: str | None) -> pd.DataFrame:
     if name is not None:
         transaction.series(name)
     scope = Scope(transaction, name, tag)
-    return scope.table(scope.kinds(), _KIND)
+    return scope.table(scope.kinds(), _KIND_COLUMNS)
 
 
 def note_muted(count: int) -> None:

@@ -1,4 +1,4 @@
-"""Anomalies of a stream, on a stored series' graphs."""
+"""A watch finds the anomalies of a stream, on a stored series' graphs."""
 
 import logging
 import warnings
@@ -30,7 +30,7 @@ _MOST_PARTS = 1_024
 
 
 class _Recent:
-    """The latest points of a stream, for turning points into rows, times and shapes."""
+    """This buffer keeps a stream's latest points, to give anomalies rows, times and shapes."""
 
     def __init__(self, keep: int) -> None:
         self._keep = keep
@@ -53,7 +53,7 @@ class _Recent:
         return part
 
     def since(self, point: int) -> tuple[Timeline, int]:
-        """The parts that hold the points from `point` on, and the point at which they start."""
+        """Return the parts that hold the points from `point` on, and their first point."""
         parts: list[Timeline] = []
         start = self._end
         for part in reversed(self._parts):
@@ -65,7 +65,7 @@ class _Recent:
 
 
 class Watch(Iterator[Row]):
-    """Scores pieces as they come, and turns what is settled into rows."""
+    """A watch scores pieces as they come, and yields rows once their scores are final."""
 
     def __init__(
         self,
@@ -90,7 +90,7 @@ class Watch(Iterator[Row]):
         self._rows.close()
 
     def _anomalies(self, pieces: Iterable[Any]) -> Generator[Row, None, None]:
-        """One row for each anomaly. A stream has no ranking, so `rank` counts them."""
+        """Yield a row for each anomaly. A stream has no ranking, so `rank` counts them."""
         for _, anomalies in self._settled(pieces):
             if not anomalies:
                 continue
@@ -109,7 +109,7 @@ class Watch(Iterator[Row]):
                     yield {column: row[column] for column in columns}
 
     def _scores(self, pieces: Iterable[Any]) -> Generator[Row, None, None]:
-        """One row for each row of the stream."""
+        """Yield a score for each row of the stream."""
         for scores, _ in self._settled(pieces):
             if not len(scores):
                 continue

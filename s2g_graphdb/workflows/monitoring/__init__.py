@@ -1,1 +1,1 @@
-"""The monitor on stored series: feeds in, alerts out, and all of it kept."""
+"""This package monitors stored series: it reads feeds, sends alerts and stores the state."""

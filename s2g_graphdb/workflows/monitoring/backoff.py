@@ -1,15 +1,15 @@
-"""When to try again what has failed."""
+"""Exponential backoff decides when to retry what has failed."""
 
 import logging
 import time
 
 logger = logging.getLogger(__name__)
 
-_FIRST, _LONGEST = 1.0, 60.0  # seconds
+_MIN_RETRY_SECONDS, _MAX_RETRY_SECONDS = 1.0, 60.0
 
 
 class Backoff:
-    """Reports each failure, and the recovery.
+    """A backoff doubles its pause after each failure, and logs the failures and the recovery.
 
     Attributes:
         failure: What went wrong at the last try, if anything.
@@ -25,7 +25,7 @@ class Backoff:
         return time.monotonic() >= self._next
 
     def failed(self, cause: object) -> None:
-        self._pause = min(max(2 * self._pause, _FIRST), _LONGEST)
+        self._pause = min(max(2 * self._pause, _MIN_RETRY_SECONDS), _MAX_RETRY_SECONDS)
         self._next, self.failure = time.monotonic() + self._pause, str(cause)
         again = f" Trying again in {self._pause:g} s." if self._retrying else ""
         logger.warning("%s%s", cause, again)

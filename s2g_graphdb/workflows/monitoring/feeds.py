@@ -1,4 +1,4 @@
-"""Where new rows come from. Each feed waits in a thread of its own, so none holds up another."""
+"""Feeds bring new rows. Each waits in a thread of its own, so that none holds up another."""
 
 import logging
 import time
@@ -16,11 +16,12 @@ from s2g_graphdb.workflows.storing.remote import Fetch, fetcher
 
 logger = logging.getLogger(__name__)
 
-_OVERLAP = 10  # steps before the last poll that the next one asks for again, for rows that lag
+_POLL_OVERLAP_STEPS = 10
+"""A silent series is polled from this many steps before the newest one, in case its rows lag."""
 
 
 class Arrival(NamedTuple):
-    """Rows by their key, or an error. `alive` are the keys of series that have not stopped."""
+    """An arrival holds recordings by key, or an error. `alive` names the series still running."""
 
     feed: "Poll | None"
     recordings: dict[str, Recording] | None = None
@@ -29,7 +30,7 @@ class Arrival(NamedTuple):
 
 
 class Poll:
-    """One source, asked once for all of its series."""
+    """A poll asks one source for all of its series at once."""
 
     def __init__(self, text: str, every: float | None, retrying: bool) -> None:
         self._source, self._every = Source.of(text), every
@@ -38,7 +39,7 @@ class Poll:
         self.series: list[LiveSeries] = []
         self.busy, self.rounds = False, 0
         self._next = 0.0
-        self._strangers = 0
+        self._unmonitored = 0
 
     @property
     def interval(self) -> float:
@@ -61,23 +62,23 @@ class Poll:
             self.backoff.failed(arrival.error)
             return
         self.backoff.worked()
-        strangers = len(arrival.recordings.keys() - {each.key for each in self.series})
-        if strangers > self._strangers:
-            self._strangers = strangers
+        unmonitored = len(arrival.recordings.keys() - {each.key for each in self.series})
+        if unmonitored > self._unmonitored:
+            self._unmonitored = unmonitored
             logger.info(
                 "%s has %s more series that are not monitored. To add them, run the ingest again.",
-                *(self._source.url, f"{strangers:,}"),
+                *(self._source.url, f"{unmonitored:,}"),
             )
 
     def _since(self) -> int | None:
-        """A series that has stopped is asked for only from about where the others are."""
+        """Return the time to poll from. A silent series does not hold that far behind the rest."""
         lasts = [each.last_time for each in self.series]
         if None in lasts:
             return None
         times = [time for time in lasts if time is not None]
         if self.backoff.failure is not None or not self.rounds:
             return min(times)
-        recent = max(times) - _OVERLAP * max(each.step or 0 for each in self.series)
+        recent = max(times) - _POLL_OVERLAP_STEPS * max(each.step or 0 for each in self.series)
         return min(
             max(time, recent) if each.silent else time
             for time, each in zip(times, self.series, strict=True)
@@ -94,7 +95,7 @@ class Poll:
 
 
 def start_stream(pieces: Iterable[Any], arrivals: "Queue[Arrival]") -> None:
-    """Its pieces arrive under the key "". An arrival with neither rows nor an error ends it."""
+    """Queue the pieces under the key "". An arrival with no rows and no error marks the end."""
 
     def read() -> None:
         try:

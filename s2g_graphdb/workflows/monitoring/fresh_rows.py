@@ -1,4 +1,4 @@
-"""Which arriving rows are new. Sources send some again, and a file is read from its start."""
+"""These filters drop rows that are stored already, as when a file is read from its start."""
 
 import logging
 from collections.abc import Sequence
@@ -11,14 +11,15 @@ from s2g_graphdb.series.recording import Recording
 
 logger = logging.getLogger(__name__)
 
-_CHANCE = 16  # fewer rows than this can be the same as stored ones by chance
+_MIN_REPEATED_ROWS = 16
+"""Fewer rows than this can equal stored ones by chance, so they are not skipped."""
 
 
 class ByTime:
-    """Rows after the last time. Of those at it, as under a coarse clock, the ones not had yet.
+    """This filter passes rows after the last time, and unseen rows at that same time.
 
     Attributes:
-        last: In nanoseconds.
+        last: The last time seen, in nanoseconds. Under a coarse clock, many rows share it.
     """
 
     def __init__(self, last: int, rows_at_last: FloatArray) -> None:
@@ -26,7 +27,7 @@ class ByTime:
         self._to_skip = list(self._had)
 
     def fresh(self, recording: Recording, repeats: bool) -> Recording:
-        """`repeats` says that the rows at the last time are all sent again."""
+        """Return the new rows. `repeats` means that all rows at the last time are sent again."""
         assert recording.times is not None
         if not len(recording):
             return recording
@@ -35,7 +36,7 @@ class ByTime:
         if repeats:
             self._to_skip = list(self._had)
         for index in np.flatnonzero(ticks == self.last):
-            # A source may have mended a value since. That is no further row.
+            # A source may have corrected a value since, which does not make the row new.
             key = rows[index].tobytes()
             if key in self._to_skip or (repeats and self._to_skip):
                 self._to_skip.remove(key if key in self._to_skip else self._to_skip[0])
@@ -49,7 +50,9 @@ class ByTime:
 
 
 class ByContent:
-    """Without times: an input that begins as the stored rows do from one of these on repeats them.
+    """This filter, for rows without times, drops an input's start if it repeats stored rows.
+
+    The `candidates` are the stored rows at which such a repeat may begin.
 
     Attributes:
         start: The stored row at which the input begins, once that is known.
@@ -66,7 +69,7 @@ class ByContent:
         if self.start is not None:
             return recording
         rows = recording.values.reshape(len(recording), -1)
-        self._candidates = [start for start in self._candidates if self._goes_on(start, rows)]
+        self._candidates = [start for start in self._candidates if self._still_matches(start, rows)]
         self._held.append(recording)
         self._count += len(rows)
         if self._candidates and self._candidates[0] + self._count < self._end:
@@ -74,16 +77,16 @@ class ByContent:
         return self._settle()
 
     def rest(self) -> Recording | None:
-        """What was held back when the input ended."""
+        """Return the rows that were still held back when the input ended."""
         return self._settle() if self.start is None and self._held else None
 
-    def _goes_on(self, start: int, rows: FloatArray) -> bool:
+    def _still_matches(self, start: int, rows: FloatArray) -> bool:
         stored = self._stored[start + self._count :][: len(rows)]
         return np.array_equal(stored, rows[: len(stored)], equal_nan=True)
 
     def _settle(self) -> Recording:
         known = min(self._end - self._candidates[0], self._count) if self._candidates else 0
-        known *= known >= _CHANCE
+        known *= known >= _MIN_REPEATED_ROWS
         if known:
             logger.info("Skipped the first %s rows, which are stored already.", f"{known:,}")
         self.start = self._candidates[0] if known else self._end

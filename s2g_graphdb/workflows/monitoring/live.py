@@ -1,4 +1,4 @@
-"""One monitored series: its monitor, the rows that are not stored yet, and its alerts on their way.
+"""A live series holds its monitor, its rows that are not stored yet, and its unsent alerts.
 
 The rows, the monitor's state and the alerts that wait are stored in one transaction. After a crash
 the same rows meet the same state, and so raise the same alerts.
@@ -32,8 +32,17 @@ from s2g_graphdb.workflows.storing.overlap import on_clock_of
 
 logger = logging.getLogger(__name__)
 
-_LEAST_PATIENCE, _UNTIMED_PATIENCE = 10.0, 300.0  # seconds
-_LIVE = 7 * 86_400  # seconds: data that ended longer ago is an archive, and not overdue
+_MIN_SILENCE_SECONDS = 10.0
+"""No shorter wait for rows counts as silence, however fast the series is sampled."""
+
+_UNTIMED_SILENCE_SECONDS = 300.0
+"""A series without times has no step to go by, so it may wait at least this long."""
+
+_ARCHIVE_AGE_SECONDS = 7 * 86_400
+"""Data that ended longer ago than this is an archive, so its next row is not overdue."""
+
+_LONGEST_WAIT_DECAY = 0.99
+"""The longest wait for rows shrinks by this factor at each arrival, so an outage is forgotten."""
 
 
 class ChangedError(Exception):
@@ -41,10 +50,12 @@ class ChangedError(Exception):
 
 
 class LiveSeries:
-    """Attributes:
-    pending: The rows that the monitor has seen and the store has not.
-    raised: Alerts that mutes may yet hide, each with its `last_shown` row.
-    unsent: Alerts that have been printed, each with the receivers that have it.
+    """A live series is a stored series while it is being monitored.
+
+    Attributes:
+        pending: The rows that the monitor has seen and the store has not.
+        raised: Alerts that mutes may yet hide, each with its `last_shown` row.
+        unsent: Alerts that have been printed, each with the receivers that have it.
     """
 
     def __init__(self, transaction: Transaction, name: str, streamed: bool) -> None:
@@ -76,7 +87,7 @@ class LiveSeries:
             self.monitor = Monitor.after(load_model(transaction, name), tail, series["length"])
             self.touch()
         stored = recording_from(tail)
-        if missed:  # someone appended them meanwhile
+        if missed:  # Another client has appended rows that the monitor has not seen.
             self._judge(rows_of(stored, slice(-missed, None)))
             self._heard, self.silent = time.time(), False
 
@@ -116,7 +127,7 @@ class LiveSeries:
             recording = self._by_time.fresh(recording, repeats=polled)
         elif self._by_content:
             recording = self._by_content.fresh(recording)
-        elif polled:  # the whole answer, every time
+        elif polled:  # Without times, each poll returns all rows again.
             recording = rows_of(recording, slice(self.monitor.rows, None))
         self._guard.check(recording.times)
         self._add(recording)
@@ -126,7 +137,7 @@ class LiveSeries:
             self._add(rest)
 
     def take_over(self, old: "LiveSeries") -> None:
-        """What an earlier load of the series had on its way."""
+        """Carry over the pending rows and alerts from an earlier load of this series."""
         self._by_content = self._by_content and old._by_content
         for mine, theirs in ((self.raised, old.raised), (self.unsent, old.unsent)):
             mine[:] = {each["id"]: each for each in (*mine, *theirs)}.values()
@@ -139,17 +150,19 @@ class LiveSeries:
         self.touch()
 
     def hear(self) -> None:
-        """The series is alive. A wait that has ended is one to expect again."""
+        """Record a sign of life. The wait that it ends lengthens the timeout for silence."""
         now = time.time()
         wait = (
-            now - self._heard if not self.silent else min(now - self._heard, 2 * self._patience(0))
+            now - self._heard
+            if not self.silent
+            else min(now - self._heard, 2 * self._silence_timeout(0))
         )
-        self._longest_wait = max(wait, 0.99 * self._longest_wait)
+        self._longest_wait = max(wait, _LONGEST_WAIT_DECAY * self._longest_wait)
         self._heard, self.silent = now, False
 
     def check_silence(self, interval: float) -> None:
         waited = time.time() - self._heard
-        if not self.silent and waited > self._patience(interval):
+        if not self.silent and waited > self._silence_timeout(interval):
             self.silent, last = True, self.monitor.time_of(self.monitor.rows - 1)
             since = f"; the last is of {moment(last, self.step)}" if last and self.step else ""
             if alert := self.monitor.fall_silent(
@@ -159,11 +172,11 @@ class LiveSeries:
             self.touch()
 
     def touch(self) -> None:
-        """There is something to store."""
+        """Mark the series as having changes to store."""
         self.changed_at = self.changed_at or time.monotonic()
 
     def store(self, transaction: Transaction) -> tuple[Row, int]:
-        """Returns what `stored` is to be told once this is committed."""
+        """Write the pending rows and the state. Pass the result to `stored` after the commit."""
         series = transaction.series(self.name)
         (kept,) = transaction.run("internal/read_monitor_version", series=self.name)
         if (series["writeTime"], kept["version"]) != (self.series["writeTime"], self._version):
@@ -221,21 +234,21 @@ class LiveSeries:
         own = {"id": sha256(identity.encode()).hexdigest()[:16], "series": self.name}
         return own | fields | {"last_shown": alert.at}
 
-    def _patience(self, interval: float) -> float:
+    def _silence_timeout(self, interval: float) -> float:
         usual = (
             (LONGEST_BRIDGE * self.step + self.series["pause"]) / 1e9
             if self.step
-            else _UNTIMED_PATIENCE
+            else _UNTIMED_SILENCE_SECONDS
         )
-        return max(usual, 2 * self._longest_wait, 3 * interval, _LEAST_PATIENCE)
+        return max(usual, 2 * self._longest_wait, 3 * interval, _MIN_SILENCE_SECONDS)
 
     def _last_sign_of_life(self) -> float:
-        """Before a monitor has seen a row come."""
+        """Return the time from which silence is counted before any row has arrived."""
         series, now = self.series, time.time()
         if (
             series.get("source")
             and series.get("endTime")
-            and 0 < now - series["endTime"].timestamp() < _LIVE
+            and 0 < now - series["endTime"].timestamp() < _ARCHIVE_AGE_SECONDS
         ):
             return float(series["endTime"].timestamp())
         return now

@@ -1,4 +1,4 @@
-"""The round of a monitor: take rows, say alerts, send them, and store what is due."""
+"""Each round of the monitor takes rows, emits alerts, sends them, and stores what is due."""
 
 import logging
 import time
@@ -23,17 +23,29 @@ from s2g_graphdb.workflows.monitoring.sieve import HOLD, SEND, verdicts
 
 logger = logging.getLogger(__name__)
 
-_TICK = 0.5  # seconds
-_ROLL_CALL = 60.0  # seconds between looks for series that have come, gone or changed
-# An append costs what ten thousand rows cost the monitor. So rows wait for it, and it gets this
-# share of the time, and what it has not used of that for up to this many seconds.
-_STORING_SHARE, _STORING_CREDIT = 0.05, 5.0
-_MOST_PENDING = 50_000  # rows of a series, beyond which they are stored at once
-_REMEMBERED = 10_000  # ids of alerts that have been said
+_ROUND_SECONDS = 0.5
+"""A round waits this long for rows."""
+
+_MAX_ARRIVALS_PER_ROUND = 10_000
+"""A round takes at most this many arrivals, so that a fast feed cannot hold up its alerts."""
+
+_REFRESH_SECONDS = 60.0
+"""The store is checked this often for series that were added, deleted or changed."""
+
+_STORING_SHARE, _STORING_BURST_SECONDS = 0.05, 5.0
+"""An append costs as much as monitoring ten thousand rows, so a token bucket limits appends to this
+share of the time. Unused time is saved up to this many seconds.
+"""
+
+_MAX_PENDING_ROWS = 50_000
+"""A series with more pending rows than this is stored at once."""
+
+_REMEMBERED_ALERT_IDS = 10_000
+"""The ids of this many emitted alerts are remembered, so that none is emitted twice."""
 
 
 class Monitoring:
-    """Some stored series and their feeds. `alerts` runs it."""
+    """This is the monitoring of some stored series from their feeds. `alerts` runs it."""
 
     def __init__(
         self,
@@ -53,14 +65,18 @@ class Monitoring:
         self._live: dict[str, LiveSeries] = {}
         self._polls: dict[str, Poll] = {}
         self._arrivals: Queue[Arrival] = Queue(8)
-        self._said: OrderedDict[str, None] = OrderedDict()
+        self._emitted: OrderedDict[str, None] = OrderedDict()
         self._passed_over: set[str] = set()
         self._troubles: dict[str, str] = {}
         # The series with alerts to sieve, and those whose alerts must be stored now.
-        self._stirred: set[str] = set()
+        self._to_sieve: set[str] = set()
         self._urgent: set[str] = set()
-        self._credit, self._credited, self._called = _STORING_CREDIT, time.monotonic(), 0.0
-        self._call_roll()
+        self._credit, self._credited_at, self._refreshed_at = (
+            _STORING_BURST_SECONDS,
+            time.monotonic(),
+            0.0,
+        )
+        self._refresh_series()
         if not self._live:
             owner = "No series here has" if name is None else f"{name!r} has no"
             raise StoreError(
@@ -78,26 +94,30 @@ class Monitoring:
                     if not (self._once and poll.rounds):
                         poll.start_if_due(self._arrivals)
                 ended, failure = self._take_arrivals()
-                yield from self._say(final=ended and self._pieces is not None)
+                yield from self._emit(final=ended and self._pieces is not None)
                 self._send()
                 self._store(everything=ended)
-                if not ended and time.monotonic() > self._called + _ROLL_CALL and self._neo4j.due:
-                    self._with_neo4j(self._call_roll)
+                if (
+                    not ended
+                    and time.monotonic() > self._refreshed_at + _REFRESH_SECONDS
+                    and self._neo4j.due
+                ):
+                    self._with_neo4j(self._refresh_series)
         except GeneratorExit:
-            self._leave()
+            self._store_on_exit()
             raise
         if not ended:
-            self._leave()
+            self._store_on_exit()
         elif failure is not None:
             raise failure
         else:
             self._raise_troubles()
 
-    def _leave(self) -> None:
-        """A source has its rows still, but a pipe does not."""
+    def _store_on_exit(self) -> None:
+        """Store all pending rows of a pipe. Those of a source can be fetched again."""
         self._store(everything=self._pieces is not None)
 
-    def _call_roll(self) -> None:
+    def _refresh_series(self) -> None:
         found = self._database.read(
             lambda tx: tx.rows("internal/read_monitored", series=self._name, tag=self._tag)
         )
@@ -114,7 +134,7 @@ class Monitoring:
             for name in stale:
                 self._load(name)
                 advance(1)
-        self._called = time.monotonic()
+        self._refreshed_at = time.monotonic()
         self._assign()
 
     def _note_passed_over(self, rows: list[Row]) -> None:
@@ -145,10 +165,10 @@ class Monitoring:
             return
         if old is not None:
             live.take_over(old)
-        self._stirred.add(name)
+        self._to_sieve.add(name)
 
     def _assign(self) -> None:
-        """Each series to the poll of its source."""
+        """Assign each series to the poll of its source."""
         for poll in self._polls.values():
             poll.series = []
         for live in self._live.values() if self._pieces is None else ():
@@ -159,18 +179,18 @@ class Monitoring:
                 self._polls[text].series.append(live)
 
     def _take_arrivals(self) -> tuple[bool, Exception | None]:
-        """Whether that was the last, and the error that ended a stream."""
+        """Take the queued rows. Return whether the input has ended, and any error that ended it."""
         arrivals: list[Arrival] = []
         with suppress(Empty):
-            arrivals.append(self._arrivals.get(timeout=_TICK))
-            while len(arrivals) < _REMEMBERED:
+            arrivals.append(self._arrivals.get(timeout=_ROUND_SECONDS))
+            while len(arrivals) < _MAX_ARRIVALS_PER_ROUND:
                 arrivals.append(self._arrivals.get_nowait())
         for arrival in arrivals:
             if arrival.feed is not None:
                 self._take_poll(arrival.feed, arrival)
                 continue
             (live,) = self._live.values()
-            self._stirred.add(live.name)
+            self._to_sieve.add(live.name)
             try:
                 if arrival.recordings is None:
                     live.end_input()
@@ -200,17 +220,19 @@ class Monitoring:
             elif live.monitor.rows == rows:
                 self._check_silence(live, interval)
             if live.raised:
-                self._stirred.add(live.name)
+                self._to_sieve.add(live.name)
 
     def _check_silence(self, live: LiveSeries, interval: float) -> None:
         was = live.silent
         live.check_silence(interval)
-        if live.silent != was or (live.raised and time.monotonic() % _ROLL_CALL < _TICK):
-            self._stirred.add(live.name)
+        if live.silent != was or (
+            live.raised and time.monotonic() % _REFRESH_SECONDS < _ROUND_SECONDS
+        ):
+            self._to_sieve.add(live.name)
 
-    def _say(self, final: bool) -> Iterator[Row]:
-        stirred, self._stirred = sorted(self._stirred), set()
-        for live in (self._live[name] for name in stirred if name in self._live):
+    def _emit(self, final: bool) -> Iterator[Row]:
+        to_sieve, self._to_sieve = sorted(self._to_sieve), set()
+        for live in (self._live[name] for name in to_sieve if name in self._live):
             if not live.raised:
                 continue
             found = [(SEND, NO_LABEL)] * len(live.raised)
@@ -226,14 +248,14 @@ class Monitoring:
                     continue
                 if verdict != SEND:
                     logger.info("Muted in %s: %s", live.name, alert["why"])
-                elif alert["id"] not in self._said:
+                elif alert["id"] not in self._emitted:
                     row = {
                         key: value for key, value in alert.items() if key != "last_shown"
                     } | label
                     yield dict(row)
-                    self._said[alert["id"]] = None
-                    if len(self._said) > _REMEMBERED:
-                        self._said.popitem(last=False)
+                    self._emitted[alert["id"]] = None
+                    if len(self._emitted) > _REMEMBERED_ALERT_IDS:
+                        self._emitted.popitem(last=False)
                     live.unsent += [row | {"has": []}] * bool(self._receivers)
                 live.raised.remove(alert)
                 live.touch()
@@ -257,22 +279,26 @@ class Monitoring:
 
     def _store(self, everything: bool) -> None:
         now = time.monotonic()
-        self._credit = min(self._credit + _STORING_SHARE * (now - self._credited), _STORING_CREDIT)
-        self._credited = now
+        self._credit = min(
+            self._credit + _STORING_SHARE * (now - self._credited_at), _STORING_BURST_SECONDS
+        )
+        self._credited_at = now
         if not (everything or self._urgent or self._credit > 0 or self._pieces is not None):
             return
         changed = [live for live in self._live.values() if live.changed_at is not None]
         for live in sorted(
             changed, key=lambda each: (each.name not in self._urgent, each.changed_at)
         ):
-            full = live.monitor.rows - live.series["length"] > _MOST_PENDING
+            full = live.monitor.rows - live.series["length"] > _MAX_PENDING_ROWS
             # A pipe's rows exist nowhere else, so they wait only a moment.
-            piped = self._pieces is not None and now - (live.changed_at or now) > 2 * _TICK
+            piped = self._pieces is not None and now - (live.changed_at or now) > 2 * _ROUND_SECONDS
             due = everything or full or piped or live.name in self._urgent or self._credit > 0
             if due and (self._neo4j.due or (everything and self._neo4j.failure is None)):
                 began = time.monotonic()
                 self._with_neo4j(partial(self._store_one, live))
-                self._credit = max(self._credit - (time.monotonic() - began), -_STORING_CREDIT)
+                self._credit = max(
+                    self._credit - (time.monotonic() - began), -_STORING_BURST_SECONDS
+                )
 
     def _store_one(self, live: LiveSeries) -> None:
         try:

@@ -1,20 +1,20 @@
-"""Sending text to webhooks, chat and mail, through Apprise."""
+"""Receivers send text to webhooks, chat and mail, through Apprise."""
 
 import re
 from hashlib import sha256
 
 from s2g_graphdb.errors import InputError, import_extra
 
-# These hand the text to a program. Any other may take it for markup or for a mention.
+# These schemes hand the text to a program. Any other may read it as markup or as a mention.
 _WEBHOOKS = ("json", "form", "xml")
 _MARKUP = re.compile(r"[<@&\[\]]")
 
 
 class Receiver:
-    """One Apprise URL. It may hold a secret, so it is never shown or kept.
+    """A receiver is one Apprise URL. That may hold a secret, so it is never shown or stored.
 
     Attributes:
-        key: Tells it from others, across restarts.
+        key: A hash that identifies the receiver across restarts.
         name: What messages call it.
     """
 
@@ -31,7 +31,7 @@ class Receiver:
         self.name = f"receiver {number} ({scheme})"
 
     def send(self, title: str, body: str) -> bool:
-        """Whether it arrived."""
+        """Send a message, and return whether it arrived."""
         if not self._is_webhook:
             # A zero-width space: the text looks the same, but is no tag, link or mention.
             title, body = (_MARKUP.sub("\\g<0>\u200b", text) for text in (title, body))

@@ -1,4 +1,4 @@
-"""Which alerts a mute hides, and which label each of the others is suggested.
+"""The sieve decides which alerts a mute hides, and suggests a label for each of the others.
 
 An alert comes at the start of its event, when a muted blip and a failure can look the same. So one
 that a mute may hide is held until the event shows which it is.
@@ -26,12 +26,15 @@ from s2g_graphdb.workflows.monitoring.live import LiveSeries
 
 SEND, HOLD, DROP = "send", "hold", "drop"
 
-_GRACE = 40  # rows after a muted stretch, within which the measures of an event calm down
-_CALM = 70  # rows without a sign of it, after which an event is over
+_MUTE_GRACE_ROWS = 40
+"""An event may show for this many rows after a muted stretch, because its measures lag."""
+
+_EVENT_OVER_ROWS = 70
+"""A held event is over once it has not shown for this many rows."""
 
 
 def verdicts(transaction: Transaction, live: LiveSeries, final: bool) -> list[tuple[str, Row]]:
-    """For each raised alert, what to do with it, and its label. With `final`, no more rows come."""
+    """Return each raised alert's verdict and label. `final` means that no more rows will come."""
     mutes = Annotations.of(transaction, live.name, marks=False).mutes
     examples = [mute for mute in mutes if "signature" in mute]
     (labels,) = transaction.run("internal/any_labels")
@@ -50,7 +53,7 @@ def verdicts(transaction: Transaction, live: LiveSeries, final: bool) -> list[tu
 
 
 def _by_stretch(live: LiveSeries, alert: Row, mutes: list[Row], final: bool) -> str:
-    """What begins in a muted stretch is hidden, unless it goes on after that."""
+    """Drop an alert that begins in a muted stretch, unless its event outlasts the stretch."""
     rows = live.monitor.rows
     for mute in mutes:
         if "signature" in mute:
@@ -60,7 +63,9 @@ def _by_stretch(live: LiveSeries, alert: Row, mutes: list[Row], final: bool) -> 
             if first > mute["endTime"] or at < mute["startTime"]:
                 continue
             end = alert["at"] + (mute["endTime"] - at).value / live.step
-            overdue = pd.Timestamp.now("UTC") > mute["endTime"] + pd.Timedelta(_GRACE * live.step)
+            overdue = pd.Timestamp.now("UTC") > mute["endTime"] + pd.Timedelta(
+                _MUTE_GRACE_ROWS * live.step
+            )
         elif mute.get("end") and alert["start"] < mute["end"] and alert["at"] >= mute["start"]:
             end, overdue = mute["end"], False
         else:
@@ -69,12 +74,13 @@ def _by_stretch(live: LiveSeries, alert: Row, mutes: list[Row], final: bool) -> 
             if rows > alert["at"]:
                 return DROP
             return SEND if overdue else HOLD
-        if alert["last_shown"] <= end + _GRACE:
-            return DROP if final or rows > alert["last_shown"] + _CALM else HOLD
+        if alert["last_shown"] <= end + _MUTE_GRACE_ROWS:
+            return DROP if final or rows > alert["last_shown"] + _EVENT_OVER_ROWS else HOLD
     return SEND
 
 
 def _by_likeness(live: LiveSeries, alert: Row, row: Row, examples: list[Row], final: bool) -> str:
+    """Hold an alert while it may be a look-alike of a muted anomaly, and drop it if it is."""
     seen = live.monitor.rows - alert["start"]
     longest = max(each["end"] - each["start"] for each in examples) + BRIEF
     if row["muted"]:
@@ -87,13 +93,13 @@ def _by_likeness(live: LiveSeries, alert: Row, row: Row, examples: list[Row], fi
 
 
 def _departure(row: Row) -> float:
-    """How far, and which way, it is from the usual value. NaN if that is unknown."""
+    """Return an anomaly's largest signed distance from its usual value, or NaN if unknown."""
     low, high, usual = np.array([row.get(key) for key in ("lowest", "highest", "usual")], float)
     return float(max(high - usual, low - usual, key=abs) or np.nan)
 
 
 def _as_listed(transaction: Transaction, live: LiveSeries, alerts: list[Row]) -> dict[str, Row]:
-    """By each alert's id, the row that `anomalies` would give its event with the rows so far."""
+    """Return, by alert id, the row that `anomalies` would give each event on the rows so far."""
     series, model = live.series, load_model(transaction, live.name)
     context = 2 * model.reach() + signer_of(model).context
     before = max(series["length"] - alerts[0]["start"], 0)

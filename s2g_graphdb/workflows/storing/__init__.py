@@ -1,1 +1,1 @@
-"""Putting series into the store, moving them, and keeping them sound and up to date."""
+"""This package puts series into the store, moves them, checks them and upgrades them."""

@@ -1,4 +1,4 @@
-"""The rows of a query's answer, read by the rules of files."""
+"""The answer to an SQL query is read here by the same rules as a file."""
 
 from dataclasses import replace
 from typing import Any
@@ -18,7 +18,7 @@ from s2g_graphdb.series.recording import Recording
 
 
 class AnswerReader:
-    """The first answer settles the columns. Rows are put in order of time, as SQL has none."""
+    """This reader takes its columns from the first answer, and sorts each answer by time."""
 
     def __init__(self, label: str, **options: Any) -> None:
         self._label, self._options = label, Options(**options)
@@ -34,7 +34,7 @@ class AnswerReader:
         return self._choice.values if self._choice else ()
 
     def time_column(self, answer: pa.Table) -> str | None:
-        """The answer's name for its one column of times, if it has just one."""
+        """Return the name of the answer's time column, if it has exactly one."""
         table = of_arrow(answer, self._label)
         self._choice = self._choice or choose(table, self._options, self._numbers)
         names = self._choice.times.names if self._choice.times else ()
@@ -44,12 +44,12 @@ class AnswerReader:
         )
 
     def checked(self, answer: pa.Table) -> list[Recording]:
-        """With the notes, warnings and refusals of a file."""
+        """Read a full answer, with the notes, warnings and errors that a file would get."""
         ordered = answer.take(self._order(answer)) if len(answer) else answer
         return recordings_of(of_arrow(ordered, self._label), None, self._options)
 
     def plain(self, answer: pa.Table) -> list[Recording]:
-        """Of a few new rows, which need hold no value at all."""
+        """Read the few new rows of a poll without those checks, as they may hold no values."""
         if not len(answer):
             return []
         table = of_arrow(answer.take(self._order(answer)), self._label)

@@ -1,4 +1,4 @@
-"""Extending a stored series at a cost that follows the new data."""
+"""An append extends a stored series, at a cost in proportion to the new data."""
 
 import logging
 import shlex
@@ -29,7 +29,7 @@ logger = logging.getLogger(__name__)
 
 
 class _Entry(NamedTuple):
-    """An anomaly, old or new, that waits for its rank."""
+    """An entry is an old or a new anomaly that is about to be ranked."""
 
     anomaly: Row
     label: str | None
@@ -68,7 +68,10 @@ def append_rows(
     skipped: int = 0,
     remember: bool = True,
 ) -> Row:
-    """Add all rows but the first `skipped`. Without `remember`, no file is behind them."""
+    """Add all rows but the first `skipped`.
+
+    `remember` is for rows from a file: their digest is kept, and their misfit is measured.
+    """
     name = series["name"]
     graphs = load_graphs(transaction, name)
     model = conversion.model_of(load_frozen(transaction, name), graphs)
@@ -117,7 +120,7 @@ def append_rows(
 
 
 def _misfit(model: Model, timeline: Timeline, added: int) -> float:
-    """Of the new points, or of the latest stretch when they are too few to judge by."""
+    """Return the misfit of the new points, together with earlier ones if they are too few."""
     return float(model.misfit(timeline.values[-max(added, 2 * model.reach()) :]))
 
 

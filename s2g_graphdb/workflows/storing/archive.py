@@ -1,4 +1,4 @@
-"""The export file: a zip of JSON, Parquet and .npz that moves series whole between stores."""
+"""An export is a zip of JSON, Parquet and .npz files that moves whole series between stores."""
 
 import json
 import zipfile
@@ -28,7 +28,7 @@ from s2g_graphdb.workflows.storing.walks import ensure_walk
 
 _PRODUCT = "s2g-graphdb"
 _LARGEST_MEMBER = 1 << 30
-_DAMAGE = (
+_DAMAGE_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
     *(LookupError, TypeError, ValueError, AttributeError),
 )
@@ -76,7 +76,7 @@ def import_series(database: Database, path: Path, replace: bool, name: str | Non
                 for baseline in entry["baselines"]
                 if baseline in names and name is None
             ]
-            for number in _counting("Checking", len(names)):
+            for number in _with_progress("Checking", len(names)):
                 if problems := record_problems(_read_record(archive, number)):
                     raise ValueError(f"{names[number]}: {problems[0]}")
         if name is not None:
@@ -87,7 +87,7 @@ def import_series(database: Database, path: Path, replace: bool, name: str | Non
             if database.read(partial(Transaction.find, name=each)):
                 raise taken(each)
         rows = []
-        for number in _counting("Importing", len(names)):
+        for number in _with_progress("Importing", len(names)):
             record = renamed(_read_record(archive, number), names[number])
             row, refitted = database.write(partial(_store, record=record, replace=replace))
             if refitted:
@@ -99,7 +99,7 @@ def import_series(database: Database, path: Path, replace: bool, name: str | Non
 
 
 def _store(transaction: Transaction, record: SeriesRecord, replace: bool) -> tuple[Row, bool]:
-    """Its summary, and whether it had to be refitted."""
+    """Store a record. Return its summary, and whether it had to be refitted."""
     # Whoever made the file chose the address, and the user's logins would be sent there.
     record.properties["sourceAllowed"] = False if record.properties.get("source") else None
     status = "replaced" if put_series(transaction, record, replace) else "stored"
@@ -107,7 +107,7 @@ def _store(transaction: Transaction, record: SeriesRecord, replace: bool) -> tup
     return summary(transaction.series(record.name), status), refitted
 
 
-def _counting(description: str, count: int) -> Iterator[int]:
+def _with_progress(description: str, count: int) -> Iterator[int]:
     with progress.task(description, count) as advance:
         for number in range(count):
             yield number
@@ -118,7 +118,7 @@ def _counting(description: str, count: int) -> Iterator[int]:
 def _damage_named(path: Path) -> Iterator[None]:
     try:
         yield
-    except _DAMAGE as error:
+    except _DAMAGE_ERRORS as error:
         raise InputError(
             f"{path} is damaged or is not an export ({error}). Nothing was changed. "
             "Copy it again, or make a new one with s2g export."
@@ -163,7 +163,7 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 
 def _encoded(value: Any) -> Any:
-    """Times keep their type. Any other that a user gave to a property of ours goes as text."""
+    """Encode for JSON. Times are tagged, and any other type that a user stored becomes text."""
     return {"$time": value.isoformat()} if isinstance(value, datetime) else str(value)
 
 

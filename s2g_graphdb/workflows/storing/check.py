@@ -1,4 +1,4 @@
-"""The invariants of a store."""
+"""These checks verify the invariants of a store."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -18,7 +18,7 @@ from s2g_graphdb.workflows.conversion import anomaly_of, model_of
 
 
 def check_store(database: Database, deep: bool) -> list[Row]:
-    """One row for each broken invariant."""
+    """Return one row for each broken invariant."""
     names = [row["series"] for row in database.read(lambda tx: tx.run("series", tag=None))]
     rows: list[Row] = []
     with progress.task("Checking", len(names)) as advance:
@@ -38,7 +38,7 @@ def check_store(database: Database, deep: bool) -> list[Row]:
 
 
 def record_problems(record: SeriesRecord, deep: bool = False) -> list[str]:
-    """What is wrong within one series. With `deep`, its values are walked again."""
+    """Return what is wrong within one series. With `deep`, its values are walked again."""
     problems: list[str] = []
     try:
         for graph in record.graphs:

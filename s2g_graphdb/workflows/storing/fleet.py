@@ -1,4 +1,4 @@
-"""Ingesting many files, on this machine's cores or on a Dask cluster."""
+"""A fleet of files is ingested on this machine's cores, or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -36,12 +36,12 @@ def ingest_fleet(
     workers: int | None,
     scheduler: str | None,
 ) -> list[Row]:
-    """One summary for each series. One that failed has that `status`, a `file` and an `error`."""
+    """Return a summary for each series. A failed one has that `status`, a `file` and an `error`."""
     sources = _sources(plan, paths, name, on_cluster=bool(scheduler))
     if scheduler:
         work = _on_cluster(plan, sources, scheduler)
     else:
-        work = _here(database, plan, sources, workers)
+        work = _on_this_machine(database, plan, sources, workers)
     rows: dict[NamedFile, list[Row]] = {}
     with (
         progress.task("Ingesting", len(sources)) as advance,
@@ -55,9 +55,11 @@ def ingest_fleet(
                 warnings.warn(caution, S2GWarning, stacklevel=3)
             advance(1)
         for source, own in rows.items():
-            # Neo4j's memory for transactions is shared, so what failed in a crowd may fit alone.
+            # Concurrent transactions share Neo4j's memory, so one that ran out may fit alone.
             if any(row.get("crowded") for row in own):
-                again = {row["series"]: row for row in _alone(database, plan, source, scheduler)}
+                again = {
+                    row["series"]: row for row in _retry_alone(database, plan, source, scheduler)
+                }
                 own[:] = [
                     again.get(row["series"], row) if row.get("crowded") else row for row in own
                 ]
@@ -68,9 +70,13 @@ def ingest_fleet(
     ]
 
 
-def _alone(database: Database, plan: Plan, source: NamedFile, scheduler: str | None) -> list[Row]:
+def _retry_alone(
+    database: Database, plan: Plan, source: NamedFile, scheduler: str | None
+) -> list[Row]:
     work = (
-        _on_cluster(plan, [source], scheduler) if scheduler else _here(database, plan, [source], 1)
+        _on_cluster(plan, [source], scheduler)
+        if scheduler
+        else _on_this_machine(database, plan, [source], 1)
     )
     return [row for _, result in work for row in result.rows]
 
@@ -78,7 +84,7 @@ def _alone(database: Database, plan: Plan, source: NamedFile, scheduler: str | N
 def _sources(
     plan: Plan, paths: Sequence[Path], name: str | None, on_cluster: bool
 ) -> list[NamedFile]:
-    """The pieces of work: one for each file, or for each series of a lone long table."""
+    """Return a task for each file, or for each series of a single long-format table."""
     if len(paths) != 1 or paths[0].is_dir():
         if name is not None:
             raise InputError("A name is for one file. Leave it out, or merge the recordings.")
@@ -90,10 +96,10 @@ def _sources(
     return [NamedFile(paths[0], *pair) for pair in pairs]
 
 
-def _here(
+def _on_this_machine(
     database: Database, plan: Plan, sources: Sequence[NamedFile], workers: int | None
 ) -> Results:
-    # One more than the cores, since each waits for Neo4j part of the time.
+    # There is one more worker than cores, since each waits for Neo4j part of the time.
     workers = workers or core_count() + 1
     pool: futures.Executor
     if len(sources) < _FILES_FOR_PROCESSES:

@@ -1,4 +1,4 @@
-"""What a worker does with one file, be it a thread, a process or part of a Dask cluster."""
+"""A worker ingests one file here, whether it is a thread, a process or part of a Dask cluster."""
 
 import threading
 import warnings
@@ -27,7 +27,7 @@ _lock = threading.Lock()
 
 @dataclass(frozen=True)
 class Plan:
-    """What to do with every file. Dask may log its repr, which holds no password."""
+    """A plan says how to ingest every file. Dask may log its repr, which holds no password."""
 
     connection: Connection
     settings: Settings = field(default_factory=Settings)
@@ -38,14 +38,14 @@ class Plan:
 
 @dataclass(frozen=True)
 class Result:
-    """The summary of each series of a file, and the warnings that it gave."""
+    """A result holds the summary of each series in a file, and the warnings that it gave."""
 
     rows: list[Row]
     cautions: list[str] = field(default_factory=list)
 
 
 def ingest_file(plan: Plan, source: NamedFile, database: Database | None = None) -> Result:
-    """Only the loss of the server is raised, since that ends everyone's work.
+    """Ingest a file. Errors become rows, except the loss of the server, which ends all work.
 
     A thread is given the caller's `database`. Another process connects as the plan says.
     """
@@ -81,7 +81,7 @@ def failure(source: NamedFile, error: BaseException) -> Row:
 
 
 def _database(connection: Connection) -> Database:
-    """One for all the tasks of this process."""
+    """Return the connection that all tasks of this process share."""
     with _lock:
         if connection not in _databases:
             _databases[connection] = Database(connection)
@@ -105,7 +105,7 @@ def _collected_cautions() -> Iterator[list[str]]:
 
 @dataclass(frozen=True)
 class _Collector:
-    """Gives our warnings to the task that they came from, and shows any others as before."""
+    """This hook gives our warnings to the task that raised them, and shows others as before."""
 
     show: Any
 

@@ -1,4 +1,4 @@
-"""Primary graphs as GraphML, for Gephi and NetworkX."""
+"""Primary graphs are exported here as GraphML, for Gephi and NetworkX."""
 
 import re
 from collections.abc import Sequence

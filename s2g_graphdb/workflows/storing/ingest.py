@@ -1,4 +1,4 @@
-"""From recordings to a stored series."""
+"""An ingest turns recordings into a stored series, and a refit rebuilds one."""
 
 import json
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ from s2g_graphdb.workflows.conversion import series_record
 from s2g_graphdb.workflows.findings import Findings
 from s2g_graphdb.workflows.storing.overlap import piece_of
 
-_ORIGIN = ("name", "tags", "digest", "pieces", "appends", "parts", "partStarts", *SOURCE)
+_ORIGIN_KEYS = ("name", "tags", "digest", "pieces", "appends", "parts", "partStarts", *SOURCE)
 
 
 def ingest(
@@ -91,7 +91,7 @@ def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
 
 
 def refit_inputs(transaction: Transaction, name: str) -> tuple[Row, Timeline, int]:
-    """A series' properties and values, and the lowest rank that has a label."""
+    """Return a series' properties and values, and the lowest rank that has a label."""
     series = transaction.series(name)
     return series, load_timeline(transaction, series), _stored(transaction, name)[1]
 
@@ -102,7 +102,7 @@ def refitted(
     if changes.get("method", series["method"]) != series["method"]:
         changes = {"threshold": None} | changes  # the methods' scores have different scales
     settings = replace(Settings(**json.loads(series["settings"])), **changes)
-    origin = {key: series.get(key) for key in _ORIGIN} | {"settings": _settings_text(settings)}
+    origin = {key: series.get(key) for key in _ORIGIN_KEYS} | {"settings": _settings_text(settings)}
     return series_record(Findings.fit(timeline, settings, series["name"]), origin, 2 * lowest_label)
 
 
@@ -123,14 +123,14 @@ def _settings_text(settings: Settings) -> str:
 
 
 def _stored(transaction: Transaction, name: str) -> tuple[Row | None, int]:
-    """The series of that name, if any, and the lowest rank that has a label."""
+    """Return the series of that name, if any, and the lowest rank that has a label."""
     series = transaction.find(name)
     ranking = transaction.run("internal/read_ranking", series=name) if series else []
     return series, max((row["rank"] for row in ranking if row["label"] is not None), default=0)
 
 
 def _unchanged(old: Row, origin: Row, overwrite: bool) -> bool:
-    if "source" in origin:  # it has grown since, which is the monitor's business
+    if "source" in origin:  # A source keeps growing, and the monitor adds those rows.
         return not overwrite and all(old.get(key) == origin[key] for key in SOURCE[:2])
     same = all(old.get(key) == origin[key] for key in ("digest", "settings"))
     return same and not (overwrite and old["appends"])

@@ -1,4 +1,4 @@
-"""Which rows of an append are in the store already."""
+"""These functions find the rows of an append that are in the store already."""
 
 import warnings
 from dataclasses import replace
@@ -19,12 +19,12 @@ _SHORTEST_PREFIX = 16
 
 
 def piece_of(recording: Recording) -> str:
-    """Names a run of rows by its length and content."""
+    """Identify a run of rows by its length and the digest of its values."""
     return f"{len(recording)}:{digest(recording.values)}"
 
 
 def on_clock_of(series: Row, recording: Recording) -> Recording:
-    """The recording with times of the kind that the series has."""
+    """Drop the recording's times if the series has none, or else check that they are comparable."""
     name = series["name"]
     if not series["timed"]:
         return replace(recording, times=None, utc_offsets=None)
@@ -41,7 +41,7 @@ def on_clock_of(series: Row, recording: Recording) -> Recording:
 
 
 def known_rows(transaction: Transaction, series: Row, recording: Recording) -> int:
-    """How many of the recording's first rows must not be added."""
+    """Return how many of the recording's first rows the series already covers."""
     if recording.times is None or series.get("endTime") is None:
         return _known_by_content(series["pieces"], recording)
     times, values = recording.times, recording.values.reshape(len(recording), -1)
@@ -88,7 +88,7 @@ def without_first(recording: Recording, count: int) -> Recording:
 
 
 def _known_by_content(pieces: list[str], recording: Recording) -> int:
-    """Without times: all rows if sent before, or the first ones if the last file has grown."""
+    """Count known rows without times: all if sent before, or the last file's if that has grown."""
     if len(recording) >= _SHORTEST_PREFIX and piece_of(recording) in pieces:
         return len(recording)
     length = int(pieces[-1].partition(":")[0])

@@ -1,4 +1,4 @@
-"""Series from Prometheus and SQL: ingesting them, and asking for their new rows."""
+"""Series from Prometheus and SQL are ingested here, and polled for their new rows."""
 
 import logging
 import shlex
@@ -32,14 +32,18 @@ from s2g_graphdb.workflows.storing.ingest import ingest
 logger = logging.getLogger(__name__)
 
 Fetch = Callable[[int | None], tuple[dict[str, Recording], set[str]]]
-"""From a time in nanoseconds, or the start: each series by its key, and the keys of live ones."""
+"""A fetch returns the recordings by key, and the keys of the series that are still running.
 
-_SAMPLE = 200  # rows from which the columns of an answer are chosen
+Its argument is the time to start from, in nanoseconds, or None for all rows.
+"""
+
+_COLUMN_SAMPLE_ROWS = 200
+"""The columns of an answer are chosen from this many of its rows."""
 
 
 @dataclass(frozen=True)
 class Found:
-    """The series of a source, by their keys, and the name of each."""
+    """This holds the series found at a source, and their names, both by key."""
 
     source: Source
     recordings: Mapping[str, Recording]
@@ -96,7 +100,7 @@ def from_sql(
 def ingest_found(
     database: Database, found: Found, settings: Settings, tags: Sequence[str], overwrite: bool
 ) -> list[Row]:
-    """A row for each series. One that fails does not stop the rest."""
+    """Ingest each series, and return a row for each. One that fails does not stop the rest."""
 
     def store(key: str) -> Row:
         name, recordings = found.names[key], [found.recordings[key]]
@@ -121,7 +125,7 @@ def ingest_found(
         for row in pool.map(store, found.names):
             rows.append(row)
             advance(1)
-    # Neo4j's memory for transactions is shared, so what failed in a crowd may fit alone.
+    # Concurrent transactions share Neo4j's memory, so one that ran out may fit alone.
     return [
         store(key) if key in crowded else row for key, row in zip(found.names, rows, strict=True)
     ]
@@ -139,7 +143,7 @@ def fetcher(source: Source) -> Fetch:
 
 
 def sources(transaction: Transaction, names: Sequence[str], allow: bool) -> list[Row]:
-    """Those of these series that have a source, which with `allow` may be contacted from now on."""
+    """List these series' sources. With `allow`, they may be contacted from now on."""
     rows = []
     for series in map(transaction.series, sorted(names)):
         if "source" in series:
@@ -153,7 +157,7 @@ def sources(transaction: Transaction, names: Sequence[str], allow: bool) -> list
 
 
 class _Sql:
-    """A query whose answers can be cut off by time, once a first one has shown how."""
+    """This query filters by time on the server, once a sample has shown its time column."""
 
     def __init__(self, server: Sql, reading: Mapping[str, Any]) -> None:
         self.server, self.reader = server, AnswerReader(server.label, **reading)
@@ -166,7 +170,7 @@ class _Sql:
     def answer(self, since: int | None) -> Any:
         if since is None:
             return self.server.table()
-        if self._time is None and len(sample := self.server.table(limit=_SAMPLE)):
+        if self._time is None and len(sample := self.server.table(limit=_COLUMN_SAMPLE_ROWS)):
             column = self.reader.time_column(sample)
             cells = sample[column].drop_null().to_pylist() if column else []
             self._time = column, next(iter(cells), None)

@@ -1,4 +1,4 @@
-"""Bringing the series of an older release up to date, each when it is first needed.
+"""The series of an older release are upgraded here, each when it is first needed.
 
 Nearly every command comes through here to find nothing to do, so the numerical code is imported
 only when there is.
@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 
 def bring_up_to_date(database: Database, names: Iterable[object]) -> None:
-    """One transaction for each series that needs it. Names of no series are passed over."""
+    """Upgrade each series that needs it in its own transaction. Unknown names are ignored."""
     wanted = [name for name in names if isinstance(name, str)]
     size, outdated = _outdated(database, wanted)
     if size != SIGNATURE_SIZE:
@@ -40,7 +40,7 @@ def _outdated(database: Database, names: list[str]) -> tuple[int | None, list[Ro
 
 
 def _upgrade_store(database: Database) -> None:
-    """Its indexes, and each series that has a label, since any other may be suggested that."""
+    """Upgrade the indexes, and each labelled series, as its labels may be suggested anywhere."""
 
     def locked(transaction: Transaction) -> None:
         (store,) = transaction.run("internal/lock_store")
@@ -70,7 +70,7 @@ def _upgrade_series(database: Database, series: Row) -> None:
 
 
 def upgrade(transaction: Transaction, name: str) -> bool:
-    """True if the series was refitted. Another client may have done so while this one waited."""
+    """Upgrade a series unless another client already has. Return whether it was refitted."""
     series = transaction.find(name)
     if series is None or not is_outdated(series):
         return False
@@ -78,7 +78,7 @@ def upgrade(transaction: Transaction, name: str) -> bool:
 
     walkers = transaction.run("internal/read_walkers", series=name)
     (_refit if needs_refit(series) else _explain)(transaction, series)
-    _sign_former(transaction, name)
+    _sign_unranked(transaction, name)
     # Its own walks depend only on its values, so their baselines need no upgrade.
     transaction.run("internal/drop_comparisons", series=name, keep_own=True)
     for walker in walkers:
@@ -87,7 +87,7 @@ def upgrade(transaction: Transaction, name: str) -> bool:
 
 
 def _explain(transaction: Transaction, series: Row) -> None:
-    """Add what says why, and new signatures. Graphs, scores and ranks stay as they are."""
+    """Add explanations and new signatures. Graphs, scores and ranks stay as they are."""
     from s2g_graphdb.matching.signer import signer_of
     from s2g_graphdb.workflows.conversion import explanation, frozen_bytes
     from s2g_graphdb.workflows.ranking import rescored, stored_anomalies
@@ -119,8 +119,8 @@ def _refit(transaction: Transaction, series: Row) -> None:
     put_series(transaction, record, replace=True, refit=True, keep_walks=True)
 
 
-def _sign_former(transaction: Transaction, name: str) -> None:
-    """New signatures for the labelled anomalies that have no rank, and so have not got one."""
+def _sign_unranked(transaction: Transaction, name: str) -> None:
+    """Give new signatures to labelled anomalies without a rank, which the upgrade passed over."""
     from s2g_graphdb.matching.outline import with_outline
     from s2g_graphdb.matching.signer import signer_of
     from s2g_graphdb.workflows.conversion import load_model

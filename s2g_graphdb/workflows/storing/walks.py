@@ -1,4 +1,4 @@
-"""Storing the walk of one series on the graph of another."""
+"""The walk of one series on the graph of another is stored here."""
 
 from dataclasses import replace
 
@@ -24,14 +24,14 @@ _MOST_PLACES = 100
 
 
 def lock_pair(transaction: Transaction, baseline: str, name: str) -> Row:
-    """Lock both in the order of their names, which avoids deadlocks. Returns the series."""
+    """Lock both series in the order of their names, to avoid deadlocks. Return that of `name`."""
     return {each: transaction.series(each) for each in sorted({baseline, name})}[name]
 
 
 def findings_on(
     transaction: Transaction, baseline: str, series: Row, checked: bool = True
 ) -> Findings:
-    """The series, scored on the baseline's graphs."""
+    """Score the series on the baseline's graphs."""
     model, own = load_model(transaction, baseline), load_timeline(transaction, series)
     recording = Recording(own.values, own.channels, units=own.units)
     try:
@@ -52,7 +52,7 @@ def findings_on(
 def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: bool = True) -> Row:
     """Store the walk unless it is there: any change to either series would have dropped it.
 
-    One that an older release stored is not `checked` for its step, so that it is not lost.
+    Without `checked`, the time steps need not agree, so that an older release's walk is not lost.
     """
     series = lock_pair(transaction, baseline, name)
     if {"name": baseline} in transaction.run("internal/read_baselines", series=name):
@@ -90,7 +90,7 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: boo
 def _new(
     transaction: Transaction, baseline: str, findings: Findings, found: list[Anomaly]
 ) -> list[Anomaly]:
-    """Those that are no look-alike of one of the baseline's own anomalies."""
+    """Return the found anomalies that are no look-alike of one of the baseline's own."""
     own = load_spans(transaction, baseline, signatures=True) if found else []
     if not own:
         return found
@@ -104,7 +104,7 @@ def _new(
 
 
 def walked(findings: Findings) -> tuple[Transitions, IntArray]:
-    """The transitions taken on the primary graph, and the row at which each is first taken."""
+    """Return the transitions taken on the primary graph, and the row where each is first taken."""
     graph, timeline = findings.model.primary, findings.timeline
     walk = graph.walk(timeline.values_of(graph.channel))
     steps, size = 1 + np.flatnonzero(walk.joined[1:]), max(len(graph.patterns.angle), 1)
