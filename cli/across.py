@@ -11,7 +11,10 @@ from s2g_graphdb.cli.options import COUNT, OUTPUT_FILE, stretch_options, theta_o
 from s2g_graphdb.cli.output import format_option, print_rows, print_table_with_remarks
 from s2g_graphdb.cli.terminal import counted, harmless, heading, note
 
-_SHOWN = 5
+# Each table of a comparison shows only this many rows, so that the summary stays short.
+_COMPARISON_ROWS = 5
+# The closing note of `cluster` names this many odd ones out, and counts the rest.
+_NAMED_OUTLIERS = 20
 
 
 @click.command()
@@ -89,7 +92,7 @@ def cluster(tag: str | None, groups: int | None, output_format: str) -> None:
     """
     table = open_store().cluster(tag, groups)
     print_rows(table, output_format)
-    odd = ", ".join(few(table["series"][table["odd"]].tolist(), 20) or ["none"])
+    odd = ", ".join(few(table["series"][table["odd"]].tolist(), _NAMED_OUTLIERS) or ["none"])
     note(f"{counted(table['cluster'].max(), 'group')}. Odd ones out: {odd}.")
 
 
@@ -120,11 +123,15 @@ def _print_comparison(found: dict[str, Any]) -> None:
         (f"New behaviour in {series}", places, ()),
         (f"Transitions only in {series}", found["only_in_series"], ("baseline_weight",)),
         (f"Transitions only in {baseline}", found["only_in_baseline"], ("weight", "first")),
-        ("Most changed in share", found["most_changed"][:_SHOWN], ("first",)),
+        ("Most changed in share", found["most_changed"][:_COMPARISON_ROWS], ("first",)),
     ):
         click.echo()
-        more = f", the first {_SHOWN} of {len(rows):,}" if len(rows) > _SHOWN else ""
+        more = (
+            f", the first {_COMPARISON_ROWS} of {len(rows):,}"
+            if len(rows) > _COMPARISON_ROWS
+            else ""
+        )
         heading(f"{title}{more}" if rows else f"{title}: none")
         columns = [key for key in (rows or [{}])[0] if key not in (*hidden, "walked_by")]
-        shown = [{key: row.get(key) for key in columns} for row in rows[:_SHOWN]]
+        shown = [{key: row.get(key) for key in columns} for row in rows[:_COMPARISON_ROWS]]
         print_table_with_remarks(shown, "why")

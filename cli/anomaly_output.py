@@ -25,7 +25,7 @@ def print_readable(rows: list[Row], channels: bool = False, for_screen: bool = F
 
 
 def _readable(rows: list[Row], channels: bool) -> list[Row]:
-    """Rows of anomalies without the columns that say nothing."""
+    """Turn anomalies into the rows of a table for people, leaving out columns that are empty."""
     all_pass = all(row.get("significant", True) for row in rows)
     shown = [
         {
@@ -54,13 +54,14 @@ def _readable(rows: list[Row], channels: bool) -> list[Row]:
 
 
 def few(names: list[str] | None, most: int = 2) -> list[str] | None:
+    """Shorten a list of names to the first `most` and a count of the rest, such as "+3"."""
     if names is None or len(names) <= most + 1:
         return names
     return [*names[:most], f"+{len(names) - most}"]
 
 
 def label_text(row: Row) -> str | None:
-    """A given label as it is, and a suggested one with its source and closeness."""
+    """Format a row's label. A suggested one gets a question mark, its source and closeness."""
     if row.get("label_series") is None:
         return row.get("label")
     start = "" if row.get("label_start") is None else f" at row {row['label_start']}"

@@ -19,7 +19,8 @@ from s2g_graphdb.cli.options import (
 from s2g_graphdb.cli.output import format_option, print_rows, sparkline
 from s2g_graphdb.cli.terminal import harmless, note
 
-_MOST_SHOWN, _MOST_OF_EACH = 20, 3
+# The table for all series fits on one screen, and no single series may fill it.
+_FLEET_TABLE_ROWS, _FLEET_ROWS_PER_SERIES = 20, 3
 
 
 @click.command()
@@ -44,7 +45,7 @@ def anomalies(name: str | None, output_format: str, **choice: Any) -> None:
         if choice["muted"]:
             note("No anomaly is muted.")
     elif name is None and top is None and output_format == "table":
-        shown = table.groupby("series").head(_MOST_OF_EACH).head(_MOST_SHOWN)
+        shown = table.groupby("series").head(_FLEET_ROWS_PER_SERIES).head(_FLEET_TABLE_ROWS)
         print_anomalies(shown, output_format)
         if len(shown) < len(table):
             note(

@@ -78,8 +78,10 @@ def browser(name: str | None, saved: str | None, pairs: tuple[str, ...], no_open
     if unknown := parameters.keys() - query["parameters"].keys():
         takes = ", ".join(query["parameters"]) or "none"
         raise click.UsageError(f"That query has no parameter {min(unknown)!r}. It takes: {takes}.")
-    parameters = _fitted(query["parameters"], parameters.get("series", name)) | parameters
-    if "baseline" in parameters:  # says so if there is no such series, or no comparison
+    parameters = (
+        _examples_for_series(query["parameters"], parameters.get("series", name)) | parameters
+    )
+    if "baseline" in parameters:  # Running it reports a missing series or comparison.
         open_store().saved(query["name"], parameters)
     server = _local_server()
     connection, where = server.start(), server.status()
@@ -102,8 +104,8 @@ def _local_server() -> LocalServer:
     return LocalServer()
 
 
-def _fitted(examples: dict[str, Any], name: str | None) -> dict[str, Any]:
-    """The example parameters of a query, as they suit a stored series."""
+def _examples_for_series(examples: dict[str, Any], name: str | None) -> dict[str, Any]:
+    """Replace the series and θ among a query's example parameters with those of a stored series."""
     if "series" not in examples or (name is None and examples["series"] is None):
         return examples
     if (name := _stored_name(name)) is None:
@@ -114,7 +116,7 @@ def _fitted(examples: dict[str, Any], name: str | None) -> dict[str, Any]:
 
 
 def _stored_name(name: str | None) -> str | None:
-    """The name, if it is stored, or with none given the first that is."""
+    """Check that a named series is stored. With no name, return that of the first stored one."""
     store = open_store()
     names = (store.list() if name is None else store.show(name))["series"].tolist()
     if names:

@@ -16,9 +16,9 @@ from s2g_graphdb.cli.terminal import harmless, heading
 if TYPE_CHECKING:
     from s2g_graphdb import PatternStore
 
-_TAG = "demo"
+_DEMO_TAG = "demo"
 _HEALTHY, _FAILING, _THIRD = "demo-healthy", "demo-failing", "demo-third"
-_FAULTS: dict[str, dict[int, str]] = {
+_DEMO_FAULTS: dict[str, dict[int, str]] = {
     _HEALTHY: {},
     _FAILING: {4_200: "bearing rattle", 9_000: "stuck sensor"},
     _THIRD: {2_500: "overspeed", 9_050: "bearing rattle"},
@@ -39,22 +39,22 @@ def demo(file: str | None, reading: dict[str, Any]) -> None:
     if file is None:
         store = open_store()
         with without_notes():
-            _story(store)
+            _show_generated_machines(store)
     else:
-        _own_file(read_one(file, reading))
+        _show_own_file(read_one(file, reading))
 
 
-def _story(store: PatternStore) -> None:
+def _show_generated_machines(store: PatternStore) -> None:
     import pandas as pd
 
     from s2g_graphdb.synthetic import machine
 
-    _make_room(store, list(_FAULTS))
+    _make_room(store, list(_DEMO_FAULTS))
 
     def ingest(name: str) -> Any:
-        values = machine(list(_FAULTS).index(name), 12_000, _FAULTS[name])
+        values = machine(list(_DEMO_FAULTS).index(name), 12_000, _DEMO_FAULTS[name])
         times = pd.date_range("2026-03-01", periods=len(values), freq="min")
-        return store.ingest(name, pd.Series(values, times, name="vibration"), tags=_TAG)
+        return store.ingest(name, pd.Series(values, times, name="vibration"), tags=_DEMO_TAG)
 
     def anomalies(name: str) -> Any:
         table = store.anomalies(name)
@@ -71,7 +71,7 @@ def _story(store: PatternStore) -> None:
     _step(f"2. A failing one walks rare paths: s2g anomalies {_FAILING}")
     found = anomalies(_FAILING)
     # The analyst knows when the bearing was heard to rattle.
-    rank = int(found["rank"][(found["start"] - min(_FAULTS[_FAILING])).abs().idxmin()])
+    rank = int(found["rank"][(found["start"] - min(_DEMO_FAULTS[_FAILING])).abs().idxmin()])
     store.label(_FAILING, rank, _DIAGNOSIS)
     _step(f'3. An analyst records the cause: s2g label {_FAILING} {rank} "{_DIAGNOSIS}"')
     ingest(_THIRD)
@@ -81,13 +81,13 @@ def _story(store: PatternStore) -> None:
         store.compare(_HEALTHY, name)
     _step(f"5. Cypher asks across them: s2g query --saved drift -p baseline={_HEALTHY}")
     print_rows(store.saved("drift", {"baseline": _HEALTHY}).drop(columns="start_time"), "table")
-    _next(_THIRD, list(_FAULTS))
+    _print_next_steps(_THIRD, list(_DEMO_FAULTS))
 
 
-def _own_file(recording: Any) -> None:
+def _show_own_file(recording: Any) -> None:
     store, name = open_store(), f"demo-{recording.name or 'input'}"
     _make_room(store, [name], replacing=True)
-    stored = store.ingest(name, recording, tags=_TAG, replace=True)
+    stored = store.ingest(name, recording, tags=_DEMO_TAG, replace=True)
     _step(f"1. Your recording is now a graph in Neo4j: {name}")
     click.echo(
         f"{stored['length']:,} points, {stored['patterns']} patterns, "
@@ -97,7 +97,7 @@ def _own_file(recording: Any) -> None:
     print_anomalies(store.anomalies(name, 5), "table", 5)
     _step(f"3. Its rarest transitions: s2g query --saved rarest_transitions -p series={name}")
     print_rows(store.saved("rarest_transitions", {"series": name, "top": 5}), "table")
-    _next(name, [name])
+    _print_next_steps(name, [name])
 
 
 def _make_room(store: PatternStore, names: list[str], replacing: bool = False) -> None:
@@ -105,7 +105,7 @@ def _make_room(store: PatternStore, names: list[str], replacing: bool = False) -
     stored = store.list()
     stored = stored[stored["series"].isin(names)]
     for name, tags in zip(stored["series"], stored["tags"], strict=True):
-        if _TAG not in tags:
+        if _DEMO_TAG not in tags:
             raise click.ClickException(
                 harmless(
                     f"You have a series named {name!r}, which the demo needs. Delete it first."
@@ -120,7 +120,7 @@ def _step(title: str) -> None:
     heading(title)
 
 
-def _next(name: str, names: list[str]) -> None:
+def _print_next_steps(name: str, names: list[str]) -> None:
     click.echo()
     click.echo(harmless(f"To look:  s2g report {shlex.quote(name)}, or s2g db browser"))
     click.echo(harmless(f"To tidy:  s2g delete {shlex.join(names)}; s2g db stop"))

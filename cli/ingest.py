@@ -18,7 +18,7 @@ from s2g_graphdb.cli.terminal import counted, note
 Row = dict[str, Any]
 
 _SHOWN_ANOMALIES = 5
-_SUMMARY = ("series", "status", "length", "window", "patterns", "transitions", "anomalies")
+_SUMMARY_COLUMNS = ("series", "status", "length", "window", "patterns", "transitions", "anomalies")
 
 
 @click.command()
@@ -158,7 +158,7 @@ def _print_stored(row: Row, output_format: str) -> None:
     if output_format != "table":
         print_rows([row], output_format)
         return
-    print_rows([{key: row[key] for key in _SUMMARY}], output_format)
+    print_rows([{key: row[key] for key in _SUMMARY_COLUMNS}], output_format)
     anomalies = open_store().anomalies(row["series"])
     if not anomalies.empty:
         click.echo()
@@ -172,7 +172,7 @@ def _print_fleet(rows: list[Row], output_format: str) -> None:
     shown = rows
     if output_format == "table":
         shown = [
-            {key: row[key] for key in _SUMMARY}
+            {key: row[key] for key in _SUMMARY_COLUMNS}
             | ({"label": label_text(row)} if row.get("label") else {})
             for row in rows
             if row["status"] != "failed"

@@ -24,7 +24,7 @@ from s2g_graphdb.cli import (
 from s2g_graphdb.cli.terminal import harmless, library_shown
 from s2g_graphdb.errors import S2GError
 
-_JOBS: dict[str, list[click.Command]] = {
+_COMMANDS_BY_JOB: dict[str, list[click.Command]] = {
     "First look": [demo.demo, detect.detect],
     "Keep": [ingest.ingest, ingest.append, ingest.refit, keep.list_series, keep.show, keep.delete],
     "Ask of one series": [ask.anomalies, ask.normality, ask.path, ask.scores, detect.watch],
@@ -42,7 +42,7 @@ db.db.add_command(keep.check)
 
 class _Commands(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for job, commands in _JOBS.items():
+        for job, commands in _COMMANDS_BY_JOB.items():
             with formatter.section(job):
                 formatter.write_dl(
                     [(f"{each.name:9}", each.get_short_help_str(66)) for each in commands]
@@ -98,7 +98,7 @@ def _accept_debug(command: click.Command, hidden: bool) -> None:
 @click.group(
     "s2g",
     cls=_Commands,
-    commands=[command for commands in _JOBS.values() for command in commands],
+    commands=[command for commands in _COMMANDS_BY_JOB.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="s2g-graphdb")

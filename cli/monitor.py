@@ -65,7 +65,7 @@ def monitor(
         raise click.UsageError("A source is read as it was at ingest. Leave out the file options.")
     stop = Event()
     alerts = store.monitor(name, pieces, tag=tag, once=once, notify=notify, every=every, stop=stop)
-    with _setting_on_signal(stop), closing(alerts):
+    with _stop_on_signal(stop), closing(alerts):
         if not once:
             note("Monitoring. Ctrl-C ends it.")
         for alert in alerts:
@@ -74,8 +74,11 @@ def monitor(
 
 
 @contextmanager
-def _setting_on_signal(stop: Event) -> Iterator[None]:
-    """An exception in the middle of a write would lose rows. Only a second signal raises one."""
+def _stop_on_signal(stop: Event) -> Iterator[None]:
+    """Make SIGINT and SIGTERM set `stop`. Only a second signal raises KeyboardInterrupt.
+
+    An exception in the middle of a write would lose rows.
+    """
 
     def handle(*_: object) -> None:
         if stop.is_set():
@@ -89,7 +92,10 @@ def _setting_on_signal(stop: Event) -> Iterator[None]:
 
 
 def _standard_input() -> Any:
-    """Not `sys.stdin` itself: Python aborts at its exit while a thread is reading that."""
+    """Open standard input anew, as a binary file.
+
+    Python aborts at exit if a thread is still reading `sys.stdin` itself.
+    """
     try:
         return open(sys.stdin.fileno(), "rb", closefd=False)
     except (OSError, ValueError):

@@ -20,7 +20,7 @@ def open_store() -> PatternStore:
 
 
 def read_one(file: str, reading: dict[str, Any], expect: Any = ()) -> Recording:
-    """A file that must hold one series."""
+    """Read a file that must hold exactly one series."""
     from s2g_graphdb.reading import read_all
 
     recordings = read_all(file, expect=tuple(expect), **reading)

@@ -13,7 +13,7 @@ OUTPUT_FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 class _Length(click.ParamType):
-    """A number of points, or a duration, which only the series can turn into points."""
+    """An option's type for a number of points, or a duration that the series will convert."""
 
     name = "length"
 
@@ -32,7 +32,7 @@ class _Length(click.ParamType):
 
 
 class _Threshold(click.ParamType):
-    """A positive number, or where there is a stored one to undo, the word "default"."""
+    """An option's type for a positive number or, if it is `undoable`, the word "default"."""
 
     name = "threshold"
 

@@ -9,11 +9,13 @@ import click
 
 from s2g_graphdb.cli.terminal import harmless
 
-_BLOCK = 50_000
+# Rows are formatted this many at a time, so that a long table does not fill memory.
+_PRINTED_BLOCK_ROWS = 50_000
 _FORMULA_STARTS = tuple("=+-@＝＋－＠")
-_LEVELS = "▁▂▃▄▅▆▇█"
-_LONGEST_LIST = 8
-_INDENT = " " * 6
+_SPARKLINE_BARS = "▁▂▃▄▅▆▇█"
+# A longer list inside a table's cell is shown only as its length.
+_MAX_NESTED_ITEMS = 8
+_REMARK_INDENT = " " * 6
 
 format_option = click.option(
     "--format",
@@ -42,7 +44,7 @@ def print_rows(rows: Any, output_format: str) -> None:
 def print_table_with_remarks(
     rows: list[dict[str, Any]], remark: str, for_screen: bool = False
 ) -> None:
-    """A column of sentences comes last, or under each row in a terminal too narrow for that.
+    """Print a table with the `remark` column last, or under each row in a narrow terminal.
 
     A pipe gets one line for each row, unless the table is `for_screen` wherever it goes.
     """
@@ -65,12 +67,14 @@ def print_table_with_remarks(
     click.secho(head, bold=True)
     for line, row in zip(body, rows, strict=True):
         text = harmless(row[remark] or "")
-        below = textwrap.wrap(text, width, initial_indent=_INDENT, subsequent_indent=_INDENT)
+        below = textwrap.wrap(
+            text, width, initial_indent=_REMARK_INDENT, subsequent_indent=_REMARK_INDENT
+        )
         click.echo("\n".join([line, *below]))
 
 
 def plain(value: Any) -> Any:
-    """The value in JSON's types. Whatever is missing or not finite becomes None."""
+    """Convert a value to JSON's types. Whatever is missing or not finite becomes None."""
     if value is None or isinstance(value, str | bool | int):
         return value
     if isinstance(value, float):
@@ -89,7 +93,7 @@ def plain(value: Any) -> Any:
 
 
 def sparkline(values: Sequence[float], width: int = 16) -> str:
-    """At most `width` bars; each shows the value of its stretch farthest from the middle one."""
+    """Draw values as at most `width` bars, each at its stretch's value farthest from the median."""
     if not len(values):
         return ""
     middle, count = sorted(values)[len(values) // 2], min(width, len(values))
@@ -99,7 +103,7 @@ def sparkline(values: Sequence[float], width: int = 16) -> str:
         for index in range(count)
     ]
     low, span = min(bars), max(bars) - min(bars)
-    return "".join(_LEVELS[round((bar - low) / span * 7) if span else 3] for bar in bars)
+    return "".join(_SPARKLINE_BARS[round((bar - low) / span * 7) if span else 3] for bar in bars)
 
 
 Block = list[list[Any]]
@@ -107,10 +111,10 @@ Block = list[list[Any]]
 
 
 def _blocks(frame: Any) -> Iterator[Block]:
-    for start in range(0, len(frame), _BLOCK):
+    for start in range(0, len(frame), _PRINTED_BLOCK_ROWS):
         yield [
             [plain(value) for value in column.tolist()]
-            for _, column in frame.iloc[start : start + _BLOCK].items()
+            for _, column in frame.iloc[start : start + _PRINTED_BLOCK_ROWS].items()
         ]
 
 
@@ -158,7 +162,7 @@ def _print_table(names: list[str], blocks: Iterator[Block]) -> None:
 
 
 def _table_lines(names: list[str], blocks: Iterator[Block]) -> Iterator[list[str]]:
-    """The head by itself, and then the lines of each block."""
+    """Yield a table's header line by itself, and then the lines of each block."""
     from rich.cells import cell_len
 
     def padded(text: str, width: int, right: bool) -> str:
@@ -189,7 +193,7 @@ def _table_cell(value: Any, nested: bool = False) -> str:
         pairs = (f"{key}: {_table_cell(item, True)}" for key, item in value.items())
         return "{" + ", ".join(pairs) + "}"
     if isinstance(value, list):
-        if nested and len(value) > _LONGEST_LIST:
+        if nested and len(value) > _MAX_NESTED_ITEMS:
             return f"[{len(value)} items]"
         text = ", ".join(_table_cell(item, True) for item in value)
         return f"[{text}]" if nested else text

@@ -10,7 +10,7 @@ from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.output import format_option, print_rows
 from s2g_graphdb.cli.terminal import note
 
-_NAMES = {"tag", "series", "baseline", "other", "since"}
+_TEXT_PARAMETERS = {"tag", "series", "baseline", "other", "since"}
 """Parameters that are text even where their example is null."""
 
 parameter_option = click.option(
@@ -72,7 +72,7 @@ def parameters_of(pairs: tuple[str, ...], example: Mapping[str, Any]) -> dict[st
 
     # Where a saved query expects text, a series called 805 stays text.
     texts = {key for key, value in example.items() if isinstance(value, str)}
-    texts |= example.keys() & _NAMES
+    texts |= example.keys() & _TEXT_PARAMETERS
     parameters = {}
     for pair in pairs:
         key, equals, text = pair.partition("=")

@@ -8,9 +8,9 @@ import click
 
 from s2g_graphdb.cli.options import gathered
 
-_LIMIT = click.IntRange(min=1)
+_LIMIT_TYPE = click.IntRange(min=1)
 
-_OPTIONS = {
+_READING_OPTIONS = {
     "column": click.option(
         "--column",
         multiple=True,
@@ -65,17 +65,17 @@ _OPTIONS = {
         "--resample", metavar="DURATION", help="Average or interpolate to a row each this long."
     ),
     "max_points": click.option(
-        "--max-points", type=_LIMIT, metavar="N", help="Most values.  [default: 200000000]"
+        "--max-points", type=_LIMIT_TYPE, metavar="N", help="Most values.  [default: 200000000]"
     ),
     "max_columns": click.option(
-        "--max-columns", type=_LIMIT, metavar="N", help="Most columns.  [default: 10000]"
+        "--max-columns", type=_LIMIT_TYPE, metavar="N", help="Most columns.  [default: 10000]"
     ),
     "max_line_mb": click.option(
-        "--max-line-mb", type=_LIMIT, metavar="N", help="Longest line, in MB.  [default: 256]"
+        "--max-line-mb", type=_LIMIT_TYPE, metavar="N", help="Longest line, in MB.  [default: 256]"
     ),
     "max_unpacked_mb": click.option(
         "--max-unpacked-mb",
-        type=_LIMIT,
+        type=_LIMIT_TYPE,
         metavar="N",
         help="Largest size of a compressed file once unpacked, in MB.  [default: 4096]",
     ),
@@ -91,4 +91,4 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
             raise click.UsageError("Give --column or --all-columns, not both.")
         return command(reading=reading, **arguments)
 
-    return gathered(checked, "reading", _OPTIONS)
+    return gathered(checked, "reading", _READING_OPTIONS)

@@ -9,14 +9,16 @@ from typing import Any
 import click
 
 # Control characters, line separators, lone surrogates, and the marks that reorder text.
-_UNSAFE = re.compile(
+_UNSAFE_CHARACTERS = re.compile(
     "[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]"
 )
 
 
 def harmless(text: str, keep: str = "") -> str:
-    """The text with whatever a terminal would obey spelled out, but for the characters kept."""
-    return _UNSAFE.sub(lambda hit: hit[0] if hit[0] in keep else ascii(hit[0])[1:-1], text)
+    """Escape the characters that a terminal would obey, except for those in `keep`."""
+    return _UNSAFE_CHARACTERS.sub(
+        lambda hit: hit[0] if hit[0] in keep else ascii(hit[0])[1:-1], text
+    )
 
 
 def note(text: str) -> None:
@@ -60,7 +62,7 @@ def library_shown() -> Iterator[None]:
 
 
 class _Bars:
-    """One bar for each task under way. They vanish when the last one ends."""
+    """A progress display with one bar for each running task. It vanishes when the last ends."""
 
     def __init__(self) -> None:
         self._bars: Any = None

@@ -10,7 +10,8 @@ from s2g_graphdb.cli.options import COUNT, since_option, stretch_options, tag_op
 from s2g_graphdb.cli.output import format_option, print_rows, print_table_with_remarks
 from s2g_graphdb.cli.terminal import counted, note
 
-_MOST_SHOWN = 20
+# A table of incidents or kinds fits on one screen. CSV and JSON have all rows.
+_TRIAGE_TABLE_ROWS = 20
 
 
 @click.command()
@@ -35,13 +36,13 @@ def incidents(tag: str | None, since: str | None, output_format: str) -> None:
                 "then": few(row["series"][1:]),
                 "why": row["why"],
             }
-            for row in table.head(_MOST_SHOWN).to_dict("records")
+            for row in table.head(_TRIAGE_TABLE_ROWS).to_dict("records")
         ]
         print_table_with_remarks(rows, "why")
     else:
         print_rows(table, output_format)
     shared = sum(len(series) > 1 for series in table["series"])
-    more = len(table) > _MOST_SHOWN and output_format == "table"
+    more = len(table) > _TRIAGE_TABLE_ROWS and output_format == "table"
     note(
         f"{counted(len(table), 'incident')}, {shared:,} of them in several series."
         + " See all with --format csv." * more
@@ -61,7 +62,7 @@ def kinds(name: str | None, tag: str | None, output_format: str) -> None:
     table = open_store().kinds(name, tag)
     recurring = table[table["count"] > 1] if len(table) else table
     if output_format == "table":
-        shown = (recurring if len(recurring) else table).head(_MOST_SHOWN)
+        shown = (recurring if len(recurring) else table).head(_TRIAGE_TABLE_ROWS)
         print_readable(shown.to_dict("records"))
     else:
         print_rows(table.drop(columns="shape"), output_format)

@@ -6,7 +6,7 @@ MATCH (base)-[:HAS_GRAPH]->(g:Graph {primary: true})
 MATCH (s)-[:HAS_GRAPH]->(own:S2GGraph)
 WITH s, walk, base, g, own
 ORDER BY own.channel <> g.channel, abs(own.window - g.window), own.index LIMIT 1
-// A foreign shape, or a much larger one, can follow the same ring of patterns as the baseline.
+// A different shape, or a much larger one, can follow the same ring of patterns as the baseline.
 // So the two series must also agree in fingerprint and in amplitude.
 WITH walk, g, coalesce($theta, g.theta) AS theta,
      vector.similarity.euclidean(s.fingerprint, base.fingerprint) AS closeness,
@@ -19,7 +19,7 @@ WITH walk, theta, closeness, size, g.steps = 0 AND walk.steps = 0 AS idle,
      sum(sqrt(toFloat(step.weight) * taken.weight / (toFloat(g.steps) * walk.steps))) AS overlap,
      sum(CASE WHEN coalesce(step.normality, 0) >= theta
               THEN taken.weight / toFloat(walk.steps) ELSE 0.0 END) AS normal
-// For the same reason, where much of a series is new, only the rest of it can be normal.
+// For the same reason, if over a quarter of the series is novel, only the rest can count as normal.
 WITH walk, theta, closeness, size, CASE WHEN idle THEN 1.0 ELSE overlap END AS overlap,
      CASE WHEN walk.novel > 0.25 AND 1 - walk.novel < normal THEN 1 - walk.novel ELSE normal END AS normal
 RETURN $baseline AS baseline, $series AS series, round(overlap * closeness * size, 9) AS similarity,

@@ -2,7 +2,8 @@
 // :param {series: 'demo-healthy'}
 CYPHER 5
 MATCH (:S2GSeries {name: $series})-[:HAS_GRAPH]->(:Graph {primary: true})-[:HAS_PATTERN]->(p)
-// Staying on a ray is jitter and not a way round, so those transitions come last.
+// A transition that stays on the same ray is jitter, not progress round the cycle, so it ranks
+// last.
 OPTIONAL MATCH (p)-[step:NEXT]->(to)
 WITH p, step, to ORDER BY to.angle = p.angle, step.weight DESC, to.id
 WITH p, head(collect(step)) AS heaviest, head(collect(to.id)) AS next

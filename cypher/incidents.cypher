@@ -9,7 +9,7 @@ WITH s, a, a.endTime + duration({nanoseconds: coalesce(s.step, 1)}) AS over
 ORDER BY a.startTime, a.score DESC, s.name
 WITH collect({series: s.name, anomaly: a}) AS rows, collect(over) AS ends
 WITH rows, COLLECT { UNWIND ends AS over RETURN over ORDER BY over } AS ends
-// An incident begins where as many anomalies are over as have begun.
+// This is a sweep line: an incident begins where every anomaly that began earlier has ended.
 WITH rows, [i IN range(0, size(rows) - 1)
             WHERE i = 0 OR rows[i].anomaly.startTime >= ends[i - 1]] + size(rows) AS cuts
 UNWIND range(1, size(cuts) - 1) AS i

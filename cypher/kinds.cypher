@@ -5,11 +5,12 @@ MATCH (s:S2GSeries)-[:HAS_ANOMALY]->(a:S2GAnomaly {significant: true})
 WHERE ($series IS NULL OR s.name = $series) AND ($tag IS NULL OR $tag IN s.tags)
   AND NOT EXISTS { (a)<-[:MUTES]-() }
 WITH s, a ORDER BY a.score DESC, s.name, a.rank
-// Series that share no tag must also be alike, as for a suggested label.
+// Across all series, the profile is appended to the signature, so the series must be alike too.
 WITH collect({series: s.name, anomaly: a, vector: CASE WHEN coalesce($series, $tag) IS NULL
      THEN a.signature + coalesce(s.profile, [i IN range(1, 64) | 0.0]) ELSE a.signature END}) AS rows
 WITH rows, [i IN range(0, size(rows) - 1, size(rows) / 200 + 1) | rows[i].vector] AS sample
-// The most typical anomaly is an example, and so is each next one that is like no example yet.
+// This is leader clustering. Anomalies are taken in order of their closeness to a sample of at most
+// 200, and each that is close to no example so far becomes one, up to 200 examples.
 WITH rows, COLLECT {
   UNWIND rows AS row
   WITH row, [other IN sample | vector.similarity.euclidean(row.vector, other)] AS near

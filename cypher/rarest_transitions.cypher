@@ -7,7 +7,8 @@ WITH s, g, from, step, to ORDER BY step.normality, step.weight, from.id, to.id L
 RETURN from.id AS source, to.id AS target, step.weight AS weight, step.normality AS normality,
        COLLECT {
          MATCH (s)-[:HAS_ANOMALY]->(a:S2GAnomaly)
-         // One that another graph raised has its path there, and a list for this one.
+         // An anomaly that another graph raised has its PASSES there, and lists its steps on this
+         // graph in primarySteps.
          WHERE from.id * g.patterns + to.id IN a.primarySteps OR EXISTS {
            MATCH (from)<-[before:PASSES]-(a)-[after:PASSES]->(to)
            WHERE after.step = before.step + 1 AND after.afterHole IS NULL

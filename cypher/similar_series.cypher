@@ -1,7 +1,8 @@
 // The series most like this one.
 // :param {series: 'demo-failing', top: 10}
 CYPHER 5
-// The index sets room aside for as many as it is asked for, so ask for no more than there are.
+// The index allocates memory for as many as it is asked for, so the request is capped at what is
+// stored.
 MATCH (stored:S2GSeries)
 WITH count(stored) + 1 AS most
 WITH CASE WHEN $top + 100 < most THEN $top + 100 ELSE most END AS asked

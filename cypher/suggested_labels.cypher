@@ -2,7 +2,7 @@
 // :param {series: 'demo-third', closeness: 0.5}
 CYPHER 5
 MATCH (own:S2GSeries {name: $series})
-// Up to 200 labels are all tried. Of more, an index gives the nearest.
+// Up to 200 labelled anomalies are all compared. If there are more, the index gives the nearest 20.
 WITH own, COLLECT {
   MATCH (label:S2GLabel)<-[link:LABELLED]-(known:S2GAnomaly) USING SCAN label:S2GLabel
   WHERE link.byMark IS NULL
@@ -24,7 +24,8 @@ CALL (own, wanted, few) {
   WHERE closeness >= $closeness
   MATCH (label:S2GLabel)<-[link:LABELLED]-(known)<-[:HAS_ANOMALY|HAD_ANOMALY]-(s:S2GSeries)
   WHERE link.byMark IS NULL
-  // The squared distances of the signatures, and of the series' normal behaviour, add up.
+  // Closeness is 1 / (1 + squared distance). The overall closeness adds the squared distance
+  // between the signatures to that between the series' profiles.
   WITH label, known, s, closeness, 1 / (1 / closeness - 1 +
        1 / coalesce(vector.similarity.euclidean(own.profile, s.profile), 1)) AS overall
   WHERE overall >= $closeness OR s = own OR any(tag IN s.tags WHERE tag IN own.tags)

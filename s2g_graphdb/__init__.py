@@ -13,8 +13,9 @@ if TYPE_CHECKING:
 
 __all__ = ["PatternStore", "Recording", "S2GError", "Series2Graph", "detect", "read_series"]
 
-# Imported on first use: scikit-learn, numba and the driver would cost every command seconds.
-_HOMES = {
+# Each name is imported on first use: scikit-learn, Numba and the driver would cost every command
+# seconds.
+_MODULE_OF_NAME = {
     "PatternStore": "pattern_store",
     "Recording": "series.recording",
     "S2GError": "errors",
@@ -25,9 +26,9 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULE_OF_NAME:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULE_OF_NAME[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""What viewers show of the graph, and in which colours: Okabe and Ito's, for all kinds of sight."""
+"""What viewers show of the graph, in the Okabe-Ito colours that suit colour-blind readers."""
 
 from dataclasses import dataclass
 
@@ -144,7 +144,7 @@ BULK_RELATIONSHIPS = ("HAS_CHUNK", "HAS_FROZEN", "HAS_MONITOR")
 
 
 def browser_rules() -> dict[str, dict[str, str]]:
-    """The look of each selector. Browser styles by label and type only, not by property."""
+    """Return Browser's style for each selector. It styles by label and type, not by property."""
     dark = {"border-color": "#555555", "text-color-internal": "#000000"}
     rules = {
         "node": dark | {"diameter": "50px", "color": BORDERLINE, "border-width": "1px"},

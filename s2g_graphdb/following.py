@@ -10,9 +10,10 @@ from typing import IO
 
 logger = logging.getLogger(__name__)
 
-_BLOCK = 2 << 20
+_READ_BYTES = 2 << 20
 _POLL_SECONDS = 0.05
-_REMEMBERED = 256
+# Each read begins this many bytes early. If they have changed, the file has been rewritten.
+_OVERLAP_BYTES = 256
 
 
 class ReplacedError(Exception):
@@ -20,19 +21,19 @@ class ReplacedError(Exception):
 
 
 def arriving(file: IO[bytes]) -> Iterator[bytes]:
-    """Whatever is there, without waiting for more, until the end."""
+    """Yield a file's or a pipe's bytes as they become available, until its end."""
     read = getattr(file, "read1", file.read)
-    while block := read(_BLOCK):
+    while block := read(_READ_BYTES):
         parts, size = [block], len(block)
         # A pipe gives 64 KB at a time, however much its writer has ready.
-        while size < _BLOCK and _is_ready(file) and (block := read(_BLOCK)):
+        while size < _READ_BYTES and _is_ready(file) and (block := read(_READ_BYTES)):
             parts.append(block)
             size += len(block)
         yield b"".join(parts)
 
 
 def generations(file: IO[bytes], path: Path) -> Iterator[Iterator[bytes]]:
-    """The bytes of each file that comes to stand at this path, from its start. Never ends."""
+    """Follow a path through rotations without end, yielding an iterator of bytes for each file."""
     with ExitStack() as stack:
         while True:
             yield _growing(file, path)
@@ -49,15 +50,15 @@ def generations(file: IO[bytes], path: Path) -> Iterator[Iterator[bytes]]:
 def _growing(file: IO[bytes], path: Path) -> Iterator[bytes]:
     position, last = 0, b""
     while True:
-        # Asked first, so that what was written before a rotation is still read.
+        # Rotation is checked before the read, so that what was written before it is still read.
         rotated = _is_rotated(file, path)
         # The size alone would miss a file that was emptied and has grown past it since.
         os.lseek(file.fileno(), position - len(last), os.SEEK_SET)
-        block = os.read(file.fileno(), len(last) + _BLOCK)
+        block = os.read(file.fileno(), len(last) + _READ_BYTES)
         if not block.startswith(last):
             raise ReplacedError
         if new := block[len(last) :]:
-            position, last = position + len(new), block[-_REMEMBERED:]
+            position, last = position + len(new), block[-_OVERLAP_BYTES:]
             yield new
         elif rotated:
             raise ReplacedError
@@ -66,7 +67,10 @@ def _growing(file: IO[bytes], path: Path) -> Iterator[bytes]:
 
 
 def _is_rotated(file: IO[bytes], path: Path) -> bool:
-    """Until the new file has content, its writer may still be adding to the old one."""
+    """Whether another file, which is not empty, now stands at the path.
+
+    Until the new file has content, its writer may still be adding to the old one.
+    """
     try:
         now = path.stat()
     except FileNotFoundError:

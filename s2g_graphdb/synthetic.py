@@ -10,7 +10,7 @@ from s2g_graphdb.errors import InputError
 _Vibration = Callable[[FloatArray], FloatArray]
 
 # How many turns of the shaft each kind of fault lasts.
-_TURNS = {
+_FAULT_TURNS = {
     "bearing rattle": 3.0,
     "stuck sensor": 2.0,
     "overspeed": 3.0,
@@ -18,7 +18,7 @@ _TURNS = {
     "sensor offset": 2.5,
     "impact": 0.06,
 }
-FAULTS = tuple(_TURNS)
+FAULTS = tuple(_FAULT_TURNS)
 
 
 def machine(
@@ -31,11 +31,11 @@ def machine(
     """The vibration of one machine, of amplitude near 1.
 
     Args:
-        seed: Picks the machine. All are of one make: their harmonics differ a little, and their
+        seed: Picks the machine. All are of one model: their harmonics differ a little, and their
             speed and load wander.
         length: The number of points.
-        faults: The kind, one of `FAULTS`, that starts at each position. `fault_spans` says where
-            each ends. The strength of a fault varies with the seed.
+        faults: A map from a position to the kind of fault that starts there, one of `FAULTS`.
+            `fault_spans` says where each ends. The strength of a fault varies with the seed.
         noise: The standard deviation of the sensor's noise.
         period: The points in one turn of the shaft.
     """
@@ -64,10 +64,10 @@ def fault_spans(faults: Mapping[int, str], period: float = 64) -> list[tuple[int
         faults, period: As for `machine`.
     """
     for kind in faults.values():
-        if kind not in _TURNS:
+        if kind not in _FAULT_TURNS:
             raise InputError(f"There is no fault {kind!r}. Choose from: {', '.join(FAULTS)}.")
     return [
-        (start, start + max(1, round(_TURNS[kind] * period)), kind)
+        (start, start + max(1, round(_FAULT_TURNS[kind] * period)), kind)
         for start, kind in sorted(faults.items())
     ]
 

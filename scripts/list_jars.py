@@ -27,7 +27,7 @@ DEPENDENCY = (
 
 
 def resolve(roots: list[tuple[str, str, str]]) -> dict[str, Path]:
-    """The runtime closure: each jar's file, by group:artifact:version[:classifier]."""
+    """Ask Maven for all runtime jars, and map group:artifact:version[:classifier] to each file."""
     with tempfile.TemporaryDirectory() as scratch:
         pom, listing = Path(scratch, "pom.xml"), Path(scratch, "list.txt")
         pom.write_text(POM.format("".join(DEPENDENCY.format(*root) for root in roots)))

@@ -14,16 +14,16 @@ from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.model.stream import StreamScorer
 from s2g_graphdb.series.anomaly import Anomaly
 
-# A class that users are handed, with the methods that are meant for them.
-_RETURNED: dict[type, list[str]] = {
+# The classes that users get back from the API, each with the methods that are meant for them.
+_RETURNED_CLASSES: dict[type, list[str]] = {
     Anomaly: [],
     Alert: [],
     Monitor: ["push"],
     StreamScorer: ["push", "close"],
     PatternGraph: ["theta_normality", "theta_anomaly", "walk", "path_normality", "to_networkx"],
 }
-_SECTION = re.compile(r"^(Args|Attributes|Example):\n", re.MULTILINE)
-_COLUMNS = {"Args": "argument", "Attributes": "attribute"}
+_SECTION_HEADING = re.compile(r"^(Args|Attributes|Example):\n", re.MULTILINE)
+_TABLE_HEADINGS = {"Args": "argument", "Attributes": "attribute"}
 
 
 def public() -> Iterator[tuple[str, Any]]:
@@ -32,11 +32,11 @@ def public() -> Iterator[tuple[str, Any]]:
         thing = getattr(s2g_graphdb, name)
         owners = getattr(thing, "__mro__", [thing])
         ours = [each for each in owners if each.__module__.startswith("s2g_graphdb")]
-        # What connects comes before what needs a connection.
+        # The base class comes first, so that `open` is listed before the methods that need it.
         keys = [key for each in [*ours[-1:], *ours[:-1]] for key in vars(each)]
         own = [key for key in dict.fromkeys(keys) if not key.startswith("_")]
         yield from _with_methods(thing, [k for k in own if inspect.isroutine(getattr(thing, k))])
-    for kind, methods in _RETURNED.items():
+    for kind, methods in _RETURNED_CLASSES.items():
         yield from _with_methods(kind, methods)
     for function in (reading.read_all, synthetic.machine, synthetic.fault_spans):
         yield f"{function.__module__}.{function.__name__}", function
@@ -59,19 +59,19 @@ def _with_methods(thing: Any, methods: list[str]) -> Iterator[tuple[str, Any]]:
 
 def _entry(name: str, thing: Any) -> str:
     is_method = not inspect.isclass(thing) and "." in thing.__qualname__
-    text, *sections = _SECTION.split(inspect.cleandoc(thing.__doc__))
+    text, *sections = _SECTION_HEADING.split(inspect.cleandoc(thing.__doc__))
     parts = [f"{'###' if is_method else '##'} {name}"]
     if not inspect.isclass(thing) or "Args" in sections:
         parts.append(f"```text\n{thing.__name__}{_signature(thing)}\n```")
     parts.append(text.strip())
     for title, body in zip(sections[::2], map(dedent, sections[1::2]), strict=True):
         example = f"```text\n{body.strip()}\n```"
-        parts.append(example if title == "Example" else _table(_COLUMNS[title], body))
+        parts.append(example if title == "Example" else _table(_TABLE_HEADINGS[title], body))
     return "".join(f"\n{part}\n" for part in parts)
 
 
 def _signature(thing: Any) -> str:
-    """Without annotations, whose spelling differs between versions of Python and NumPy."""
+    """Format a signature without annotations, whose spelling varies with Python and NumPy."""
     parameters = inspect.signature(thing).parameters.values()
     bare = [each.replace(annotation=each.empty) for each in parameters if each.name != "self"]
     return str(inspect.Signature(bare))

@@ -22,17 +22,18 @@ from s2g_graphdb.server.ports import spare_port
 from s2g_graphdb.synthetic import fault_spans, machine
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-MOST_BYTES = 250_000
-LENGTH = 10_000
-FAULTS = {1_500: "bearing rattle", 4_200: "stuck sensor", 7_600: "overspeed"}
+# The pictures are committed, so they are kept small.
+MAX_PICTURE_BYTES = 250_000
+PUMP_POINTS = 10_000
+PUMP_FAULTS = {1_500: "bearing rattle", 4_200: "stuck sensor", 7_600: "overspeed"}
 
 
 def ingest(store: PatternStore, number: int, faults: Mapping[int, str]) -> dict[str, int]:
     """Store a pump, and give the rank at which each of its faults was found."""
     name = f"pump-{number}"
-    times = pd.date_range("2026-03-02", periods=LENGTH, freq="min", unit="ns").to_numpy()
+    times = pd.date_range("2026-03-02", periods=PUMP_POINTS, freq="min", unit="ns").to_numpy()
     store.ingest(
-        name, Recording(machine(number, LENGTH, faults), ("vibration",), times), tags="pumps"
+        name, Recording(machine(number, PUMP_POINTS, faults), ("vibration",), times), tags="pumps"
     )
     found = store.anomalies(name, top=5)
     return {
@@ -42,7 +43,10 @@ def ingest(store: PatternStore, number: int, faults: Mapping[int, str]) -> dict[
 
 
 def write_pages(page: Path, fleet: Path) -> dict[str, int]:
-    """Report on a pump whose faults two others have had, and on a fleet. Gives its ranks."""
+    """Write a report on a pump whose faults two others have had, and one on a fleet.
+
+    Returns the rank at which each fault of that pump was found.
+    """
     os.environ.pop("NEO4J_URI", None)
     os.environ["S2G_HOME"] = str(page.parent)
     server = LocalServer(ports=(spare_port(), spare_port()))
@@ -50,10 +54,10 @@ def write_pages(page: Path, fleet: Path) -> dict[str, int]:
         server.start()
         with PatternStore.open() as store:
             for number in (2, 3):
-                moved = {start + 300 * number: kind for start, kind in FAULTS.items()}
+                moved = {start + 300 * number: kind for start, kind in PUMP_FAULTS.items()}
                 for kind, rank in ingest(store, number, moved).items():
                     store.label(f"pump-{number}", rank, kind)
-            ranks = ingest(store, 1, FAULTS)
+            ranks = ingest(store, 1, PUMP_FAULTS)
             store.report("pump-1", page)
             for number in range(4, 13):
                 shared = {5_800 + 90 * number: "imbalance"} if number < 8 else {}
@@ -83,7 +87,7 @@ def photograph(path: Path, *clicks: str) -> Image.Image:
 
 
 @click.command(help=__doc__)
-@click.option("--fault", type=click.Choice(list(FAULTS.values())), default="overspeed")
+@click.option("--fault", type=click.Choice(list(PUMP_FAULTS.values())), default="overspeed")
 def main(fault: str) -> None:
     with TemporaryDirectory() as folder:
         page, fleet = Path(folder, "report.html"), Path(folder, "fleet.html")
@@ -95,7 +99,7 @@ def main(fault: str) -> None:
 def save(picture: Image.Image, path: Path) -> None:
     picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=100).save(path, optimize=True)
     size = path.stat().st_size
-    if size > MOST_BYTES:
+    if size > MAX_PICTURE_BYTES:
         raise click.ClickException(f"{path} takes {size:,} bytes. Lower the scale factor.")
     click.echo(f"{path}: {size:,} bytes")
 

@@ -1,6 +1,7 @@
 // The stored anomalies that look most like one that is not stored.
 CYPHER 5
-// The index sets room aside for as many as it is asked for, so ask for no more than there are.
+// The index is approximate, so it is asked for 200 more, which are then ranked exactly. It
+// allocates memory for as many as it is asked for, so the request is capped at what is stored.
 MATCH (stored:S2GAnomaly)
 WITH count(stored) + 1 AS most
 WITH CASE WHEN $top + 200 < most THEN $top + 200 ELSE most END AS asked

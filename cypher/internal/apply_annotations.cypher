@@ -1,4 +1,5 @@
-// Link each ranked anomaly anew to $labels[its rank - 1], a mark's, and to $mutes[its rank - 1].
+// Rebuild the links from a series' anomalies to marks and mutes. $labels holds the label of each
+// anomaly's mark, and $mutes the ids of its mutes, both in order of rank.
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})-[:HAS_ANOMALY]->(a:S2GAnomaly)
 WITH s, a, $labels[a.rank - 1] AS text, $mutes[a.rank - 1] AS ids

@@ -1,4 +1,4 @@
-// Remove everything of a series but its own node, its mutes and its alerts that are on their way.
+// Remove everything of a series except its own node, its mutes and its undelivered alerts.
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})
 CALL (s) {

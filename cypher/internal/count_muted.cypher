@@ -1,4 +1,4 @@
-// How many anomalies that pass are muted, in one series or in those of a tag.
+// Count the muted anomalies that pass the threshold, in one series or in those of a tag.
 CYPHER 5
 MATCH (s:S2GSeries)-[:HAS_MUTE]->(:S2GMute)-[:MUTES]->(a:S2GAnomaly {significant: true})
 WHERE ($series IS NULL OR s.name = $series) AND ($tag IS NULL OR $tag IN s.tags)

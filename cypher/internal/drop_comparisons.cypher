@@ -3,7 +3,7 @@ CYPHER 5
 MATCH (:S2GSeries {name: $series})-[walk:COMPARED_WITH]-(:S2GSeries)
 WITH DISTINCT walk, startNode(walk) AS walker, endNode(walk) AS base
 WHERE base.name = $series OR NOT $keep_own
-// Both are locked, as when the walk was written.
+// Both series are locked, as they were when the walk was written.
 SET walker.revision = rand(), base.revision = rand()
 WITH walk, walker, base
 CALL (walker, base) {

@@ -1,3 +1,3 @@
-// An index cannot change the size of its vectors.
+// Drop the index of signatures before they are lengthened, since its vector size is fixed.
 CYPHER 5
 DROP INDEX s2g_signature IF EXISTS

@@ -1,4 +1,4 @@
-// Drop those of these labels that nothing points at. The lock makes that safe to check.
+// Drop those of $labels that nothing points at. The SET locks each one before it is checked.
 CYPHER 5
 UNWIND $labels AS name
 MATCH (label:S2GLabel {name: name})

@@ -1,5 +1,5 @@
 // The size of the store's signatures, and those of these series that an older release wrote.
-// Format 1 left neither number.
+// Format 1 stored neither signatureSize nor a series' format.
 CYPHER 5
 OPTIONAL MATCH (store:S2GStore)
 RETURN store.signatureSize AS size,

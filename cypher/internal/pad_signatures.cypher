@@ -1,4 +1,5 @@
-// Lengthen some signatures of format 1. They stay as close to each other, and far from new ones.
+// Pad a batch of format 1 signatures to $size. Zeros keep their distances from each other, and the
+// final 100 keeps them far from any new signature.
 CYPHER 5
 MATCH (a:S2GAnomaly)
 WHERE size(a.signature) < $size

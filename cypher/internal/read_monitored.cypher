@@ -1,4 +1,4 @@
-// One series, those of a tag or all: when each was written, and whether its source may be asked.
+// For one series, a tag or all: when each was written, and whether its source may be contacted.
 CYPHER 5
 MATCH (s:S2GSeries)
 WHERE ($series IS NULL OR s.name = $series) AND ($tag IS NULL OR $tag IN s.tags)

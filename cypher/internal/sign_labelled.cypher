@@ -1,4 +1,4 @@
-// Give the labelled anomalies of a series new signatures. Each is known by its old one.
+// Give the labelled anomalies of a series new signatures. Each is found by its old signature.
 CYPHER 5
 UNWIND $anomalies AS given
 MATCH (:S2GSeries {name: $series})-[:HAS_ANOMALY|HAD_ANOMALY]->(a:S2GAnomaly)

@@ -1,4 +1,5 @@
-// As suggested_labels, for anomalies that each have a series, and a signature or a stored rank.
+// Suggest labels as suggested_labels.cypher does, for the anomalies in $anomalies. Each names its
+// series, and has either a signature or the rank of a stored anomaly.
 CYPHER 5
 MATCH (store:S2GStore)
 WITH store, COLLECT {
@@ -25,7 +26,8 @@ CALL (own, wanted, few) {
   WHERE closeness >= $closeness
   MATCH (label:S2GLabel)<-[link:LABELLED]-(known)<-[:HAS_ANOMALY|HAD_ANOMALY]-(s:S2GSeries)
   WHERE link.byMark IS NULL
-  // The squared distances of the signatures, and of the series' normal behaviour, add up.
+  // Closeness is 1 / (1 + squared distance). The overall closeness adds the squared distance
+  // between the signatures to that between the series' profiles.
   WITH label, known, s, closeness, 1 / (1 / closeness - 1 +
        1 / coalesce(vector.similarity.euclidean(own.profile, s.profile), 1)) AS overall
   WHERE overall >= $closeness OR s = own OR any(tag IN s.tags WHERE tag IN own.tags)

@@ -1,4 +1,4 @@
-// Of one series, a tag or all: how many have no times, which have no zone, and their last time.
+// For one series, a tag or all: how many have no times, which have no zone, and the latest time.
 CYPHER 5
 MATCH (s:S2GSeries)
 WHERE ($series IS NULL OR s.name = $series) AND ($tag IS NULL OR $tag IN s.tags)

@@ -1,4 +1,4 @@
-// Keep a monitor's state, and its alerts that are still on their way.
+// Store a monitor's state, and its undelivered alerts.
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})
 MERGE (s)-[:HAS_MONITOR]->(m:S2GMonitor)

@@ -22,7 +22,7 @@ class AnnotationMethods(StoreBase):
 
         Args:
             name: A stored series.
-            rank: Of the anomaly, from 1.
+            rank: The anomaly's rank, from 1.
             text: The diagnosis, which is suggested from now on for anomalies like this one.
         """
         from s2g_graphdb.workflows.annotating.label import label
@@ -37,7 +37,8 @@ class AnnotationMethods(StoreBase):
             name: A stored series.
             start, end: Two rows, of which `end` is the first after the stretch. Or two times, which
                 are both part of it; a date stands for its whole day.
-            text: The diagnosis. Anomalies in the stretch take it, and like ones are suggested it.
+            text: The diagnosis. It labels the anomalies in the stretch, and is suggested for
+                similar ones.
         """
         from s2g_graphdb.series.moments import Stretch
         from s2g_graphdb.workflows.annotating.recognition import mark
@@ -47,7 +48,10 @@ class AnnotationMethods(StoreBase):
         return self._database.write(lambda tx: mark(tx, baseline, stretch, text))
 
     def recognise(self, name: str, spans: Iterable[tuple[Place, Place]]) -> pd.DataFrame:
-        """One row for each stretch: the suggested `label` or None, its `closeness`, and its source.
+        """Suggest a label for each of some stretches of a stored series.
+
+        Each row has the suggested `label` or None, its `closeness`, and the anomaly that it came
+        from.
 
         Args:
             name: A stored series.
@@ -76,7 +80,7 @@ class AnnotationMethods(StoreBase):
 
         Args:
             name: A stored series.
-            rank: Only from the anomaly of this rank.
+            rank: Only the label of the anomaly of this rank.
             text: Only labels with this text.
             start, end: Only the marks that overlap this stretch.
         """
@@ -95,7 +99,7 @@ class AnnotationMethods(StoreBase):
         """The diagnoses on record.
 
         Args:
-            name: Only those of this series.
+            name: Only the labels of this series.
         """
         from s2g_graphdb.store.answers import saved
 
@@ -113,11 +117,11 @@ class AnnotationMethods(StoreBase):
     ) -> int:
         """Leave an anomaly and its look-alikes, or all in a stretch, out of lists and alerts.
 
-        Returns how many listed anomalies that hides now. It holds for those to come too.
+        Returns how many listed anomalies the mute hides now. It applies to future ones too.
 
         Args:
             name: A stored series.
-            rank: Of the anomaly, from 1. A much larger event is not a look-alike.
+            rank: The anomaly's rank, from 1. A much larger event is not a look-alike.
             start, end: As for `mark`, but they may lie in the future.
             tag: In place of a name: every series that has this tag now.
         """
@@ -141,7 +145,7 @@ class AnnotationMethods(StoreBase):
         Args:
             name: A stored series.
             rank: Only the mutes that hide the anomaly of this rank.
-            start, end: Only those that overlap this stretch.
+            start, end: Only the mutes that overlap this stretch.
             tag: As for `mute`.
         """
         from s2g_graphdb.workflows.annotating.mute import unmute
@@ -155,7 +159,7 @@ class AnnotationMethods(StoreBase):
         """The mutes on record, and how many anomalies each hides.
 
         Args:
-            name: Only those of this series.
+            name: Only the mutes of this series.
         """
         from s2g_graphdb.store.answers import saved
 

@@ -1,4 +1,4 @@
-"""What all of the store's methods stand on: the connection, and finding series."""
+"""The base class of the store's methods, which holds the connection and looks up series."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class StoreBase:
     def __init__(self, database: Database) -> None:
         self._database = database
-        # Kept, since many series are often judged on one baseline.
+        # The last baseline is cached, since many series are often judged against the same one.
         self._baseline: Baseline | None = None
 
     @classmethod
@@ -29,7 +29,7 @@ class StoreBase:
         """Connect to a Neo4j server. Without an address, start the local one if need be.
 
         Args:
-            uri: Such as "bolt://localhost:7687". By default, NEO4J_URI.
+            uri: The server's address, such as "bolt://localhost:7687". By default, NEO4J_URI.
             username: By default, NEO4J_USERNAME or "neo4j".
             password: By default, NEO4J_PASSWORD, or the local server's own.
             database: By default, NEO4J_DATABASE or the server's default one.
@@ -50,7 +50,7 @@ class StoreBase:
         self.close()
 
     def _with(self, *names: object) -> Database:
-        """The database, once these series are in the format of this release."""
+        """Upgrade the named series to this release's format, and return the database."""
         from s2g_graphdb.workflows.storing.upgrade import bring_up_to_date
 
         bring_up_to_date(self._database, names)
@@ -70,6 +70,7 @@ class StoreBase:
         raise StoreError(f"No series has the tag {tag!r}. See the tags with: s2g list")
 
     def _scope(self, name: str | None, tag: str | None) -> builtins.list[str]:
+        """Return the names of the series to work on: the one named, those of a tag, or all."""
         if name is not None and tag is not None:
             raise InputError("Give the name of a series or a tag, but not both.")
         return self._names(tag) if name is None else [name]

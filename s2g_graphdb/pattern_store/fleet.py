@@ -22,9 +22,10 @@ if TYPE_CHECKING:
 
 class FleetMethods(StoreBase):
     def incidents(self, tag: str | None = None, since: Since = None) -> pd.DataFrame:
-        """One row for anomalies that overlap in time. Those with the most series come first.
+        """Group anomalies that overlap in time into incidents, and return one row for each.
 
-        `series` lists them as they began, so it starts with the one that moved `first`.
+        Incidents with the most series come first. The column `series` lists an incident's series
+        in the order in which their anomalies began, and `first` names the earliest.
 
         Args:
             tag, since: As for `anomalies`.
@@ -37,7 +38,8 @@ class FleetMethods(StoreBase):
     def kinds(self, name: str | None = None, tag: str | None = None) -> pd.DataFrame:
         """One row for each kind of anomaly, with its `count` and an example's `series` and `rank`.
 
-        All of a kind are close to the example, so a label on that is suggested for them.
+        All anomalies of a kind are close to its example, so a label on the example is suggested
+        for them.
 
         Args:
             name, tag: As for `anomalies`.
@@ -72,7 +74,7 @@ class FleetMethods(StoreBase):
         """Compare each series of a group with each. Returns one row for each ordered pair.
 
         Args:
-            tag: Of the group, which may have up to 100 series.
+            tag: The tag of the group, which may have up to 100 series.
             theta: As for `compare`.
         """
         from s2g_graphdb.store.frames import frame
@@ -121,7 +123,7 @@ class FleetMethods(StoreBase):
 
         Args:
             tag: Only the series with this tag.
-            groups: How many to form. By default, as many as stand apart.
+            groups: How many groups to form. By default, as many as are clearly separate.
         """
         from s2g_graphdb.store.frames import frame
         from s2g_graphdb.workflows.asking.cluster import cluster_series
@@ -150,7 +152,7 @@ class FleetMethods(StoreBase):
         """Run a saved query.
 
         Args:
-            name: Of the query, as `saved_queries` lists it.
+            name: The query's name, as `saved_queries` lists it.
             parameters: Its parameters. One that is left out takes its example value.
         """
         from s2g_graphdb.store.answers import saved
@@ -164,7 +166,9 @@ class FleetMethods(StoreBase):
 
     @staticmethod
     def saved_queries(name: str | None = None) -> builtins.list[Row]:
-        """The `name`, `purpose`, example `parameters` and `cypher` of each. Needs no server.
+        """List each saved query's `name`, `purpose`, example `parameters` and `cypher`.
+
+        This needs no server.
 
         Args:
             name: Only the query of this name.

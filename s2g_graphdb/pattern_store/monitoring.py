@@ -1,4 +1,4 @@
-"""Series that go on: their sources, and alerts on them."""
+"""The store's methods for live series: reading them from servers, and alerting on them."""
 
 from __future__ import annotations
 
@@ -33,16 +33,16 @@ class MonitoringMethods(StoreBase):
     ) -> pd.DataFrame:
         """Store each series of a PromQL query, named from its labels. Returns a row for each.
 
-        One that is stored from this source is skipped. One that fails does not stop the rest: its
-        `status` is "failed", and `error` says why.
+        A series that is already stored from this source is skipped. One that fails does not stop
+        the rest: its `status` is "failed", and `error` says why.
 
         Args:
-            url: Such as "http://localhost:9090". A login comes from S2G_PROMETHEUS_TOKEN, or from
-                S2G_PROMETHEUS_USERNAME and S2G_PROMETHEUS_PASSWORD.
-            query: In PromQL.
+            url: The server's address, such as "http://localhost:9090". A login comes from
+                S2G_PROMETHEUS_TOKEN, or from S2G_PROMETHEUS_USERNAME and S2G_PROMETHEUS_PASSWORD.
+            query: A PromQL expression.
             since: From this time on, or this long before now.
-            step: Between points, as a duration or in seconds.
-            name: Of a lone series, or the beginning of the names of several.
+            step: The time between points, as a duration or in seconds.
+            name: The name of the series if there is one, or a prefix to the names of several.
             tags, replace, settings: As for `ingest`.
         """
         from s2g_graphdb.workflows.storing.remote import from_prometheus
@@ -69,7 +69,7 @@ class MonitoringMethods(StoreBase):
             url: A SQLAlchemy URL. Its password comes from S2G_SQL_PASSWORD.
             query: One SELECT.
             since: Only the rows from this time on, or from this long before now.
-            name: Of the series, by default the database's; or the prefix of a long table's ids.
+            name: The series' name, by default the database's, or a prefix to a long table's ids.
             tags, replace, reading, settings: As for `ingest_files`.
         """
         from s2g_graphdb.workflows.storing.remote import from_sql
@@ -81,11 +81,11 @@ class MonitoringMethods(StoreBase):
     def sources(
         self, name: str | None = None, tag: str | None = None, *, allow: bool = False
     ) -> pd.DataFrame:
-        """Where the series come from, and whether that may be contacted.
+        """List the servers that series come from, and whether each may be contacted.
 
         Args:
             name, tag: As for `anomalies`.
-            allow: Let `monitor` contact these. A source that came in an import needs that.
+            allow: Let `monitor` contact these sources. One that came in an import needs this.
         """
         from s2g_graphdb.store.frames import frame
         from s2g_graphdb.workflows.storing.remote import sources
@@ -108,12 +108,13 @@ class MonitoringMethods(StoreBase):
     ) -> Generator[Row, None, None]:
         """Append new rows to stored series, and iterate over their alerts, each as a dict.
 
-        It goes on where the last monitor of a series stopped. An alert counts as said when the
-        next one is asked for; until then it may come again, with the same `id`.
+        It resumes where the last monitor of a series stopped. Delivery is at least once: an alert
+        counts as delivered when the next is asked for, and until then may come again, with the
+        same `id`.
 
         Args:
             name: A stored series. Without one, all that have a source.
-            pieces: Its new rows, as for `watch`. Without them, sources are polled.
+            pieces: That series' new rows, as for `watch`. Without them, sources are polled.
             tag: Only the series with this tag.
             once: Poll each source once, and end.
             notify: Apprise URLs to send the alerts to.

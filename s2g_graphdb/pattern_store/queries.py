@@ -34,12 +34,13 @@ class QueryMethods(StoreBase):
         Muted ones are left out, and counted in `attrs["muted"]`.
 
         Args:
-            name: A stored series. Without one, those of all series, with a `series` column.
+            name: A stored series. Without one, all series are listed, with a `series` column.
             top: List this many of the best, whether or not they pass the threshold.
             query_length: Look for anomalies of this length, in points or as a duration.
             threshold: Cut the ranking at this score instead. Nothing stored changes.
             tag: Only the series with this tag.
-            since: Only those that end from this time on, or within this long before now, as "1d".
+            since: Only anomalies that end from this time on, or this long before now, such as
+                "1d".
             muted: List the muted ones instead.
         """
         from s2g_graphdb.workflows.asking import explain, triage
@@ -61,7 +62,7 @@ class QueryMethods(StoreBase):
 
         Args:
             name: A stored series.
-            theta: The level. By default, the largest that keeps 95% of the walk normal.
+            theta: The level θ. By default, the largest that keeps 95% of the walk normal.
             anomalous: Give the θ-anomaly subgraph instead: all other transitions.
         """
         from s2g_graphdb.store.answers import normality
@@ -80,11 +81,11 @@ class QueryMethods(StoreBase):
     ) -> pd.DataFrame:
         """The steps of an anomaly on the graph that raised it, or of a stretch on the primary one.
 
-        `attrs["runs"]` folds them into at most 15 rows, and `attrs["summary"]` into sentences.
+        `attrs["runs"]` groups the steps into at most 15 runs. `attrs["summary"]` describes them.
 
         Args:
             name: A stored series.
-            rank: Of the anomaly, from 1.
+            rank: The anomaly's rank, from 1.
             theta: A step of lower normality is marked `rare`. By default, the graph's own level.
             query_length: Rank the anomalies as `anomalies` does at this length.
             start, end: A stretch instead of a rank, as for `mark`.
@@ -123,7 +124,7 @@ class QueryMethods(StoreBase):
             top, query_length: As for `anomalies`.
             scores: Return the score of every row instead of the anomalies.
             report: Also write an interactive report to this HTML file.
-            threshold: In place of that series' own.
+            threshold: A threshold to use instead of the stored series' own.
         """
         from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.workflows.asking.baseline import detect_against

@@ -1,4 +1,4 @@
-"""Writing something to look at."""
+"""The store's methods that write reports, and the files for Bloom and Browser."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class ReportMethods(StoreBase):
         """Write one offline page on many series: a timeline, the incidents and the kinds.
 
         Args:
-            tag: Of the series. None for all.
+            tag: The tag of the series to show, or None for all series.
             path: The file to write.
         """
         from s2g_graphdb.workflows.asking.fleet_report import report_group

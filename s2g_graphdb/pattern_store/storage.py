@@ -34,7 +34,7 @@ class StorageMethods(StoreBase):
             data: A `Recording`, array, list or pandas object.
             tags: The groups to put it in.
             replace: Overwrite a series of that name. Its labels and mutes stay.
-            settings: Those of `Series2Graph`.
+            settings: Any arguments of `Series2Graph`.
         """
         return self.merge(name, [data], tags=tags, replace=replace, **settings)
 
@@ -116,7 +116,7 @@ class StorageMethods(StoreBase):
 
         Args:
             name: A stored series.
-            settings: Those of `Series2Graph` that are to change. None restores a default.
+            settings: The arguments of `Series2Graph` that are to change. None restores a default.
         """
         from s2g_graphdb.workflows.storing.ingest import refit
 

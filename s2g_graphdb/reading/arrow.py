@@ -1,4 +1,4 @@
-"""Typed columns: those of Parquet and NumPy files."""
+"""Parquet and NumPy files, whose columns already have types."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ def read_parquet(file: IO[bytes], label: str, options: Options) -> Table:
     options.check_columns(about.num_columns, label)
     groups = [about.row_group(index) for index in range(about.num_row_groups)]
     parts = [group.column(at) for group in groups for at in range(about.num_columns)]
-    # The columns that --column leaves out are let go batch by batch.
+    # The columns that --column leaves out are dropped from each batch as it is read.
     counts = [part.num_values for part in parts]
     options.check_points(about.num_rows if options.columns else sum(counts), label)
     options.check_unpacked(max((group.total_byte_size for group in groups), default=0), label)
@@ -54,6 +54,7 @@ def flattened(table: pa.Table) -> pa.Table:
 
 
 def of_arrow(table: pa.Table, label: str) -> Table:
+    """Convert an Arrow table. A column of pandas periods becomes the times at which they start."""
     for about in (table.schema.pandas_metadata or {}).get("columns", ()):
         if (kind := str(about["numpy_type"])).startswith("period["):
             at = table.column_names.index(about["field_name"])
@@ -90,7 +91,7 @@ def read_npy(file: IO[bytes], label: str, options: Options) -> Table:
 def arrays_of(
     array: np.ndarray, label: str, options: Options, numbered: bool = False
 ) -> Iterator[tuple[str, pa.Array]]:
-    """The fields or columns, with their names. The longer axis is time."""
+    """Yield the name and cells of each field or column of an array. The longer axis is time."""
     array = np.atleast_1d(array.squeeze())
     options.check_columns(min(array.shape) if array.ndim == 2 else 1, label)
     parts = [(name, array[name]) for name in array.dtype.names or ()] or [("", array)]
@@ -102,7 +103,7 @@ def arrays_of(
 
 
 def plain_array(array: pa.Array) -> pa.Array:
-    """The cells as numbers, timestamps or text, which is all that a table holds."""
+    """Cast an Arrow array to numbers, timestamps or text, the only types that a `Table` holds."""
     types, kind = pa.types, array.type
     if types.is_dictionary(kind):
         return plain_array(array.cast(kind.value_type))

@@ -23,10 +23,16 @@ from s2g_graphdb.series.stamp_faults import warn_of_stamps
 
 logger = logging.getLogger(__name__)
 
-_GLANCE = 200_000
+# The test for a long table looks only at this many of the earliest rows, to stay quick.
+_LONG_TABLE_TEST_ROWS = 200_000
+# A last row is one of totals if it is this close to the sum above it, since totals are rounded.
+_TOTAL_TOLERANCE = 1e-3
+# A column with fewer rows than this for each distinct value is not taken for series ids.
+_MIN_ROWS_PER_ID = 4
 
 
 def recordings_of(table: Table, name: str | None, options: Options) -> list[Recording]:
+    """Choose a table's columns, parse them, and return its series, each in order of time."""
     if not len(table):
         raise UnsettledError(
             f"{table.label} has no rows of data. Give a file with one point a row."
@@ -38,7 +44,7 @@ def recordings_of(table: Table, name: str | None, options: Options) -> list[Reco
     by_name = {column.name: column for column in table.columns}
     for column, values in zip(choice.values, whole.values.reshape(len(whole), -1).T, strict=True):
         ends_untimed = whole.times is not None and np.isnat(whole.times[-1]) and values[-1]
-        if ends_untimed and np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3):
+        if ends_untimed and np.isclose(values[-1], np.nansum(values[:-1]), rtol=_TOTAL_TOLERANCE):
             raise InputError(f"{table.where(len(table) - 1)} is a row of totals. Remove it.")
         if np.isnan(values[0]) and np.isnan(values).all():
             raise InputError(
@@ -66,7 +72,7 @@ def recordings_of(table: Table, name: str | None, options: Options) -> list[Reco
 
 
 def recording_of(table: Table, choice: Choice, measured: Measured, times: Times) -> Recording:
-    """One point for each row of the table, in its order."""
+    """Parse the chosen columns into a recording with one point for each row, in table order."""
     by_name = {column.name: column for column in table.columns}
     stamps, offsets = (None, None) if choice.times is None else times.of(table, choice.times)
     channels = [measured.of(table, by_name[name]) for name in choice.values]
@@ -76,7 +82,7 @@ def recording_of(table: Table, choice: Choice, measured: Measured, times: Times)
 
 
 def empty_rows(table: Table, recording: Recording) -> BoolArray | None:
-    """Which rows have nothing in any cell; None if there is no such row."""
+    """Return a mask of the rows whose cells are all empty, or None if there is no such row."""
     first = recording.values if recording.values.ndim == 1 else recording.values[:, 0]
     if not len(first) or not np.isnan(first.min()):
         return None
@@ -85,7 +91,11 @@ def empty_rows(table: Table, recording: Recording) -> BoolArray | None:
 
 
 def _rows_of_data(table: Table, whole: Recording, choice: Choice) -> BoolArray | None:
-    """Without times, an empty row among the values is all that tells of a missing point."""
+    """Return a mask of the rows to keep, or None to keep all.
+
+    Empty rows are dropped. The exception is a single series without times, where an empty row
+    between values is the only sign of a missing point.
+    """
     empty = empty_rows(table, whole)
     if empty is None or whole.times is not None or choice.series is not None:
         return None if empty is None else ~empty
@@ -98,7 +108,7 @@ def _rows_of_data(table: Table, whole: Recording, choice: Choice) -> BoolArray |
 def split(
     table: Table, column: Column, whole: Recording, kept: BoolArray | None
 ) -> list[Recording]:
-    """One recording for each id, in the order in which the ids first appear."""
+    """Split a long table into one recording for each id, in the order in which the ids appear."""
     ids = column.text().fill_null("").dictionary_encode()
     names, codes = ids.dictionary.to_pylist(), ids.indices.to_numpy()
     rows = np.arange(len(codes)) if kept is None else np.flatnonzero(kept)
@@ -113,17 +123,22 @@ def split(
 
 
 def _refuse_long_table(table: Table, times: TimeArray, choice: Choice) -> None:
-    """Several series in one table would be taken for one that leaps between them."""
+    """Raise an error if an unused column holds the ids of series that cover the same times.
+
+    Read as one series, such a table would jump back and forth between them.
+    """
     rows = np.flatnonzero(~np.isnat(times))
     if (steps_of(times[rows]) > 0).all() or (steps_of(times[rows]) < 0).all():
         return
-    if len(rows) > _GLANCE:
-        rows = rows[times[rows] <= np.partition(times[rows], _GLANCE)[_GLANCE]]
+    if len(rows) > _LONG_TABLE_TEST_ROWS:
+        rows = rows[
+            times[rows] <= np.partition(times[rows], _LONG_TABLE_TEST_ROWS)[_LONG_TABLE_TEST_ROWS]
+        ]
     for column in table.columns:
         if column.name in choice.used or kind_of_column(column) is Kind.TIME:
             continue
         ids = column.text().take(rows).dictionary_encode()
-        if ids.null_count or not 1 < len(ids.dictionary) <= len(rows) // 4:
+        if ids.null_count or not 1 < len(ids.dictionary) <= len(rows) // _MIN_ROWS_PER_ID:
             continue
         if share_times(ids.indices.to_numpy(), times[rows]):
             raise InputError(

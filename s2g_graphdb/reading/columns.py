@@ -36,21 +36,29 @@ _DATE_PARTS = (
     ("minute", "min"),
     ("second", "sec"),
 )
-_GLANCE = 100_000
-_MOSTLY = 0.9
-_FEWEST_FOR_TEXT = 16
+# The tests for counters and times look only at this many of the first rows, to stay quick.
+_INSPECTED_ROWS = 100_000
+# The share of a counter's or a clock's steps that must agree. The rest may be skips and restarts.
+_MIN_AGREEING_STEPS = 0.9
+# From this many rows on, a chosen column that is mostly words is an error. In fewer rows, as at the
+# start of a stream, the words may be status words.
+_MIN_ROWS_TO_REFUSE_TEXT = 16
+# An instrument's settings, written in a column beside its data, end within this many rows.
 _SETTINGS_ROWS = 64
-_COUNTER, _BINARY, _CONSTANT = "a row counter", "0/1 labels", "constant"
+# Reasons for passing over a column, as the note to the user words them.
+_REASON_COUNTER, _REASON_BINARY, _REASON_CONSTANT = "a row counter", "0/1 labels", "constant"
+# A counter's steps may differ from their median by this share, since its values may be rounded.
+_COUNTER_STEP_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
 class Choice:
-    """Columns, by name.
+    """The names of the columns that were chosen for the values, the times and the series ids.
 
     Attributes:
-        channels: What the recording calls each of `values`.
-        passed_over: Why each other column of numbers is no signal.
-        by_content: The choice rests on the values seen, so more rows might change it.
+        channels: The name that the recording gives to each column in `values`.
+        passed_over: For each column of numbers that is not used, the reason.
+        by_content: Whether the choice rests on the values seen, so that more rows might change it.
     """
 
     values: tuple[str, ...]
@@ -94,7 +102,7 @@ def unneeded(first_rows: Table, options: Options) -> set[str]:
 def index_of(
     wanted: str, among: Sequence[str], label: str, option: str, what: str = "column"
 ) -> int:
-    """The place of a name, in any case or spacing. A number that is no name counts from 0."""
+    """Return the index of a name, ignoring case and spacing. A number may give the index itself."""
     if wanted in among:
         return among.index(wanted)
     spellings = ({names.folded(name), names.folded(shortened(name))} for name in among)
@@ -109,7 +117,10 @@ def index_of(
 
 
 def expected(options: Options, among: Sequence[str]) -> list[int]:
-    """The places of the channels of the stored series, if all are there and none is asked for."""
+    """Return the indices of the channels in `options.expect`.
+
+    The list is empty if any of them is absent, or if the user chose columns.
+    """
     places = {names.folded(name): at for at, name in enumerate(among)}
     found = [places.get(names.folded(name)) for name in options.expect]
     found = [
@@ -121,6 +132,7 @@ def expected(options: Options, among: Sequence[str]) -> list[int]:
 def several(
     label: str, candidates: Sequence[str], what: str = "numeric columns", hint: str = ""
 ) -> InputError:
+    """Make the error that asks the user to choose among several candidate signals."""
     return UnsettledError(
         f"{label} has {len(candidates):,} {what} ({listed(candidates)}). Choose with --column "
         f"{pasted(candidates[0])}, or take all with --all-columns.{hint}"
@@ -144,10 +156,12 @@ def kind_of_column(column: Column) -> Kind:
 
 
 class _Chooser:
+    """Assigns a table's columns to their roles: first those that the user named, then the rest."""
+
     def __init__(self, table: Table, options: Options, numbers: Numbers) -> None:
         self._table, self._options, self._numbers = table, options, numbers
         self._kinds = {column: kind_of_column(column) for column in table.columns}
-        self._free = list(table.columns)
+        self._unassigned = list(table.columns)
         self._passed_over: dict[str, str] = {}
         self._by_content = False
 
@@ -159,7 +173,8 @@ class _Chooser:
         values = list(dict.fromkeys(self._named(name, "--column") for name in options.columns))
         known = [table.columns[at] for at in expected(options, [c.name for c in table.columns])]
         if not values and all(self._kinds[c] in (Kind.NUMBER, Kind.MISSING) for c in known):
-            # A lone place, such as 1, says nothing of a file that may be laid out otherwise.
+            # A single expected channel with no name, only a position, is not trusted: this file may
+            # have its columns in another order.
             values = known if len(known) > 1 or all(column.named for column in known) else []
         else:
             known = []
@@ -169,7 +184,7 @@ class _Chooser:
                     f"Column {quoted(column.name)} of {table.label} holds times. "
                     "Give --column one of numbers."
                 )
-            if self._kinds[column] is Kind.WORD and len(table) >= _FEWEST_FOR_TEXT:
+            if self._kinds[column] is Kind.WORD and len(table) >= _MIN_ROWS_TO_REFUSE_TEXT:
                 self._numbers.of(table, column)
             self._take(column)
         times = None if options.untimed else self._times(has_values=bool(values))
@@ -181,7 +196,11 @@ class _Chooser:
         channels = tuple(column.name for column in values)
         if known and values == known:
             channels = tuple(options.expect)
-        elif len(values) == 1 and not values[0].named and not (options.columns or self._rivals):
+        elif (
+            len(values) == 1
+            and not values[0].named
+            and not (options.columns or self._has_other_signals)
+        ):
             channels = ("value",)
         return Choice(
             tuple(column.name for column in values),
@@ -193,9 +212,11 @@ class _Chooser:
         )
 
     @property
-    def _rivals(self) -> bool:
+    def _has_other_signals(self) -> bool:
+        """Whether any unassigned column of numbers could also have been the signal."""
         return any(
-            self._kinds[c] is Kind.NUMBER and c.name not in self._passed_over for c in self._free
+            self._kinds[c] is Kind.NUMBER and c.name not in self._passed_over
+            for c in self._unassigned
         )
 
     def _named(self, name: str | int, option: str) -> Column:
@@ -203,40 +224,41 @@ class _Chooser:
         return columns[index_of(str(name), [c.name for c in columns], self._table.label, option)]
 
     def _take(self, column: Column) -> Column:
-        self._free = [each for each in self._free if each is not column]
+        self._unassigned = [each for each in self._unassigned if each is not column]
         return column
 
     def _of_kind(self, *kinds: Kind) -> list[Column]:
-        return [column for column in self._free if self._kinds[column] in kinds]
+        return [column for column in self._unassigned if self._kinds[column] in kinds]
 
-    def _glance(self, column: Column) -> FloatArray:
+    def _lenient_values(self, column: Column) -> FloatArray:
         return self._numbers.glance(self._table, column)
 
     def _times(self, has_values: bool) -> TimeColumns | None:
+        """Find the columns that hold the times, if there are any."""
         options = self._options
         if options.time_column is not None:
             column = self._named(options.time_column, "--time-column")
             if self._kinds[column] is Kind.CLOCK and (days := self._of_kind(Kind.TIME)):
                 return TimeColumns((self._take(days[0]).name, self._take(column).name))
-            return self._in_parts(column) or self._from(column)
+            return self._times_in_parts(column) or self._times_from(column)
         if dated := self._of_kind(Kind.TIME):
             self._by_content |= len(dated) > 1
-            return self._from(max(dated, key=_merit_as_time) if len(dated) > 1 else dated[0])
-        if parts := self._in_parts():
+            return self._times_from(max(dated, key=_merit_as_time) if len(dated) > 1 else dated[0])
+        if parts := self._times_in_parts():
             return parts
         numeric = self._of_kind(Kind.NUMBER)
         if has_values or len(numeric) > 1:
-            timelike = [column for column in numeric if self._runs_as_time(column)]
+            timelike = [column for column in numeric if self._is_numeric_time(column)]
             timelike.sort(key=lambda column: self._number_format(column) is None)
             if timelike:
-                return self._from(timelike[0])
+                return self._times_from(timelike[0])
         for column in self._of_kind(Kind.WORD):
             if options.time_format and names.hints_at_time(column.name):
-                return self._from(column)
+                return self._times_from(column)
             if names.is_time(column.name):
                 self._passed_over[column.name] = "needs --time-format"
         if clocks := self._of_kind(Kind.CLOCK):
-            return self._from(clocks[0])
+            return self._times_from(clocks[0])
         if options.time_format:
             raise InputError(
                 f"{self._table.label} has no evident time column for --time-format. "
@@ -244,7 +266,8 @@ class _Chooser:
             )
         return None
 
-    def _from(self, column: Column) -> TimeColumns | None:
+    def _times_from(self, column: Column) -> TimeColumns | None:
+        """Take a column as the times. If it holds only dates, pair it with a time of day."""
         self._take(column)
         kind, pattern, number_format = self._kinds[column], self._options.time_format, None
         if kind is Kind.NUMBER:
@@ -260,7 +283,8 @@ class _Chooser:
             )
         return TimeColumns((column.name,), number_format)
 
-    def _in_parts(self, year: Column | None = None) -> TimeColumns | None:
+    def _times_in_parts(self, year: Column | None = None) -> TimeColumns | None:
+        """Take columns named year, month, day and so on as the times, if the table has them."""
         by_name = {names.folded(column.name): column for column in self._of_kind(Kind.NUMBER)}
         parts = []
         for spellings in _DATE_PARTS:
@@ -274,22 +298,25 @@ class _Chooser:
         return TimeColumns(tuple(self._take(part).name for part in parts), in_parts=True)
 
     def _number_format(self, column: Column) -> str | None:
-        return self._options.time_format or epochs.number_format(self._glance(column), column.name)
+        return self._options.time_format or epochs.number_format(
+            self._lenient_values(column), column.name
+        )
 
-    def _runs_as_time(self, column: Column) -> bool:
+    def _is_numeric_time(self, column: Column) -> bool:
         if names.is_time(column.name):
             return True
         hinted = names.hints_at_time(column.name)
         if not hinted and (names.is_value(column.name) or (column.named and column.position)):
             return False
-        values = self._glance(column)[:_GLANCE]
+        values = self._lenient_values(column)[:_INSPECTED_ROWS]
         dated = self._number_format(column) is not None
         if not (hinted or dated):
             return False
         self._by_content |= not dated
-        return _runs_one_way(values) or (dated and len(values) < 3)
+        return _is_mostly_monotonic(values) or (dated and len(values) < 3)
 
     def _signals(self, known: list[Column]) -> list[Column]:
+        """Choose the columns of values among those that are left, or raise an error."""
         table, options = self._table, self._options
         numeric = self._of_kind(Kind.NUMBER)
         empty = self._of_kind(Kind.MISSING)
@@ -299,7 +326,7 @@ class _Chooser:
                 return [self._take(signals[0])]
             raise self._no_signal()
         self._by_content |= bool(empty)
-        for judge in (self._by_name, self._by_values):
+        for judge in (self._reason_from_name, self._reason_from_values):
             left = [column for column in numeric if column.name not in self._passed_over]
             for column in left:
                 if not self._is_signal(column) and (why := judge(column, alone=len(left) == 1)):
@@ -307,7 +334,7 @@ class _Chooser:
         candidates = [column for column in numeric if column.name not in self._passed_over]
         if not candidates and not self._may_be_one_column():
             # With nothing else to label, 0 and 1 are the signal.
-            candidates = [c for c in numeric if self._passed_over[c.name] == _BINARY]
+            candidates = [c for c in numeric if self._passed_over[c.name] == _REASON_BINARY]
             for column in candidates:
                 del self._passed_over[column.name]
         if known and set(known) <= set(candidates):
@@ -315,7 +342,9 @@ class _Chooser:
         if len(candidates) > 1 and not options.all_columns:
             varied = [column for column in candidates if not self._is_constant(column)]
             if len(varied) == 1:
-                self._passed_over |= {c.name: _CONSTANT for c in candidates if c not in varied}
+                self._passed_over |= {
+                    c.name: _REASON_CONSTANT for c in candidates if c not in varied
+                }
                 self._by_content, candidates = True, varied
         if not candidates:
             raise self._no_signal()
@@ -323,25 +352,25 @@ class _Chooser:
         if len(candidates) > 1 and not options.all_columns:
             hint = " If each line is one number, add --decimal ," if in_doubt else ""
             raise several(table.label, [column.name for column in candidates], hint=hint)
-        if in_doubt and self._passed_over.get("0") in (_BINARY, _CONSTANT):
+        if in_doubt and self._passed_over.get("0") in (_REASON_BINARY, _REASON_CONSTANT):
             raise UnsettledError(
                 f"{table.label} may have two columns, or one with decimal commas. "
                 "Add --column 1 or --decimal ,"
             )
         for column in numeric:
-            if self._passed_over.get(column.name) == _COUNTER:
+            if self._passed_over.get(column.name) == _REASON_COUNTER:
                 # A word here, such as Total, marks a row that is no point.
                 self._numbers.of(table, column)
         return [self._take(column) for column in candidates]
 
     def _is_constant(self, column: Column) -> bool:
-        values = self._glance(column)
+        values = self._lenient_values(column)
         if np.isnan(values).all():  # its cells carry a unit
             return len(set(column.sample())) < 2
         return not np.fmin.reduce(values) < np.fmax.reduce(values)
 
     def _may_be_one_column(self) -> bool:
-        """Whether the lines are bare pairs of whole numbers, as 0,25 is."""
+        """Whether two columns of whole numbers may be one with decimal commas, as in `0,25`."""
         columns = self._table.columns
         bare = self._table.delimiter == "," and len(columns) == 2 and not columns[1].named
         cells = (str(cell) for column in columns for cell in column.sample())
@@ -355,32 +384,35 @@ class _Chooser:
         only = self._table.width == 1 and not names.is_time(name)
         return only or names.is_value(name)
 
-    def _by_name(self, column: Column, alone: bool) -> str | None:
-        """What a column of numbers is, if its name shows that it is no signal."""
+    def _reason_from_name(self, column: Column, alone: bool) -> str | None:
+        """Return the reason why a column of numbers is not a signal, if its name gives one."""
         name = column.name
         is_index = not (column.named or column.position or alone)
         if names.is_counter(name) or (is_index and self._table.columns[-1].named):
-            return _COUNTER
+            return _REASON_COUNTER
         if names.is_id(name):
             return "ids"
-        if names.hints_at_label(name) and _is_binary(self._glance(column)):
-            return _BINARY
+        if names.hints_at_label(name) and _is_binary(self._lenient_values(column)):
+            return _REASON_BINARY
         if names.is_label(name):
             return "labels"
-        # A lone Time that goes up and down is how long something took.
-        if names.is_time(name) and (not alone or _runs_one_way(self._glance(column)[:_GLANCE])):
+        # If the only column of numbers is called Time and goes up and down, it holds durations.
+        if names.is_time(name) and (
+            not alone or _is_mostly_monotonic(self._lenient_values(column)[:_INSPECTED_ROWS])
+        ):
             return "times"
         return None
 
-    def _by_values(self, column: Column, alone: bool) -> str | None:
-        values, why = self._glance(column), None
+    def _reason_from_values(self, column: Column, alone: bool) -> str | None:
+        """Return the reason why a column of numbers is not a signal, if its values give one."""
+        values, why = self._lenient_values(column), None
         if not alone and _holds_settings(column):
             why = "settings"
         elif _is_binary(values):
-            why = None if alone or np.isnan(values).all() else _BINARY
-        elif _counts(values[:_GLANCE], may_restart=not alone):
-            why = _COUNTER
-        elif not alone and (self._runs_as_time(column) or _is_elapsed(column, values)):
+            why = None if alone or np.isnan(values).all() else _REASON_BINARY
+        elif _is_counter(values[:_INSPECTED_ROWS], may_restart=not alone):
+            why = _REASON_COUNTER
+        elif not alone and (self._is_numeric_time(column) or _is_elapsed(column, values)):
             why = "times"
         self._by_content |= why is not None
         return why
@@ -399,6 +431,7 @@ class _Chooser:
 
 
 def _merit_as_time(column: Column) -> tuple[int, bool]:
+    """Rank a column of times: first by its number of distinct values, then by its name."""
     return len(set(map(str, column.sample()))), names.is_time(column.name)
 
 
@@ -411,23 +444,28 @@ def _steps(values: FloatArray) -> FloatArray:
     return np.diff(values[~np.isnan(values)])
 
 
-def _runs_one_way(values: FloatArray) -> bool:
+def _is_mostly_monotonic(values: FloatArray) -> bool:
     steps = _steps(values)
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(up + down and max(up, down) >= _MOSTLY * (up + down))
+    return bool(up + down and max(up, down) >= _MIN_AGREEING_STEPS * (up + down))
 
 
-def _counts(values: FloatArray, may_restart: bool) -> bool:
-    """Whether the values rise or fall evenly; whole numbers may skip or start again."""
+def _is_counter(values: FloatArray, may_restart: bool) -> bool:
+    """Whether the values rise or fall in even steps.
+
+    With `may_restart`, values that step by one may also skip or start again.
+    """
     steps = _steps(values)
     if len(steps) < 2 or not (step := np.median(steps)):
         return False
-    even = np.abs(steps - step) <= 0.01 * abs(step)
-    return bool(even.all() or (may_restart and abs(step) == 1 and even.mean() >= _MOSTLY))
+    even = np.abs(steps - step) <= _COUNTER_STEP_TOLERANCE * abs(step)
+    return bool(
+        even.all() or (may_restart and abs(step) == 1 and even.mean() >= _MIN_AGREEING_STEPS)
+    )
 
 
 def _is_elapsed(column: Column, values: FloatArray) -> bool:
-    """A first column without a name that only ever rises."""
+    """Whether a column looks like elapsed time: it is first, has no name, and only rises."""
     return (
         not column.named
         and not column.position
@@ -437,11 +475,11 @@ def _is_elapsed(column: Column, values: FloatArray) -> bool:
 
 
 def _holds_settings(column: Column) -> bool:
-    """Only the first rows of a long table are filled, as an oscilloscope does beside its data."""
+    """Whether only a long column's first rows are filled, as with an oscilloscope's settings."""
     later = pa.chunked_array([each.is_valid() for each in column.chunks])[_SETTINGS_ROWS:]
     return len(later) > 3 * _SETTINGS_ROWS and not pc.any(later).as_py()
 
 
 def _is_binary(values: FloatArray) -> bool:
-    parts = (values[:_GLANCE], values)
+    parts = (values[:_INSPECTED_ROWS], values)
     return all(((part == 0) | (part == 1) | np.isnan(part)).all() for part in parts)

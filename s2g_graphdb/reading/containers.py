@@ -26,7 +26,7 @@ def read_hdf5(file: IO[bytes], label: str, options: Options) -> Table:
     h5py, found = import_extra("h5py", "hdf5", "Reading HDF5 and MATLAB 7.3 files"), {}
 
     def visit(name: str, item: Any) -> None:
-        # The values of the other kinds lie in files that the user did not name.
+        # External and virtual datasets are skipped: they read files that the user did not name.
         if isinstance(item, h5py.Dataset) and item.shape and not (item.external or item.is_virtual):
             found[name] = item
 
@@ -54,7 +54,7 @@ def _variables(struct: dict[str, Any], prefix: str) -> Iterator[tuple[str, np.nd
 
 
 def _table(found: dict[str, Any], label: str, options: Options) -> Table:
-    """Of the longest arrays, or of those as long as the one that --column names."""
+    """Make a table of the longest arrays, or of all as long as the one that --column names."""
     lengths = {
         name: max(array.shape)
         for name, array in found.items()

@@ -24,13 +24,17 @@ from s2g_graphdb.reading.table import Table, columns_of, quoted
 from s2g_graphdb.reading.times import is_plain_iso
 
 _LINE_FEED, _SPACE = ord("\n"), ord(" ")
-_END = "\x1e"
-_WORTH_TYPING = 1 << 14
-_STAMP = pa.timestamp("ns")
+# The csv module is given this as a last line, which shows whether a quote is still open.
+_END_OF_BLOCK = "\x1e"
+# In a smaller block, working out the columns' types costs more than it saves.
+_MIN_BYTES_TO_LEARN_TYPES = 1 << 14
+_TIMESTAMP_TYPE = pa.timestamp("ns")
+# Fewer cells than this are too few to tell a column's type from.
+_MIN_ROWS_TO_LEARN_TYPES = 100
 
 
 @dataclass(frozen=True)
-class _Cut:
+class _ParsedBlock:
     """The columns of a block, the line of each row counted from 0, and the number of lines."""
 
     arrays: list[pa.Array]
@@ -39,7 +43,7 @@ class _Cut:
 
 
 class DelimitedRows:
-    """Takes the lines of a file in order, from the first, and gives their rows."""
+    """A parser that is given a file's blocks of lines in order, and returns the rows of each."""
 
     def __init__(self, layout: Layout, label: str, options: Options) -> None:
         self._layout, self._label, self._options = layout, label, options
@@ -52,7 +56,7 @@ class DelimitedRows:
             no_rows.append(re.escape(layout.header_line))
         if keys := "|".join(re.escape(key + self._delimiter) for key in layout.settings):
             no_rows += [rf"(?:{keys})[^\n]*", rf"[\t,;]+(?=\n(?:{keys}))"]
-        self._no_row = rf"\n(?:{'|'.join(no_rows)})(?=\n)".encode()
+        self._non_data_line = rf"\n(?:{'|'.join(no_rows)})(?=\n)".encode()
         self._line = 1
         self._open_quote = b""
         self._types = [pa.string()] * layout.width
@@ -70,13 +74,13 @@ class DelimitedRows:
             raise self._unclosed(self._line)
 
     def _table(self, text: bytes) -> Table:
-        if len(text) > _WORTH_TYPING:
+        if len(text) > _MIN_BYTES_TO_LEARN_TYPES:
             self._learn_types()
         text = _single_spaced(text) if self._delimiter == WHITESPACE else text
-        cut = None if self._may_hide_a_line(text) else self._by_arrow(text)
+        cut = None if self._may_hold_non_data_lines(text) else self._by_arrow(text)
         if cut is None:
             self._types = [pa.string()] * self._layout.width
-            # Within quotes, a line that looks like a comment is none.
+            # Inside a quoted cell, a line that looks like a comment is data and must stay.
             if not _quotes_span_lines(text):
                 cut = self._by_arrow(self._tidied(text))
             cut = cut or self._by_csv(text)
@@ -88,22 +92,29 @@ class DelimitedRows:
         return Table(self._label, columns, [places], delimiter=self._layout.delimiter)
 
     def _learn_types(self) -> None:
-        """Done at the next block, so that a small file never pays for it."""
+        """Infer the columns' types from the previous block, so that Arrow can convert the next.
+
+        This waits until a second block comes, so that a small file never pays for it.
+        """
         options = self._options
         # An id or a formatted time may look like a number, but its zeros matter.
         keep = {str(options.series_column).lower(), str(options.time_column).lower()}
         keep = keep if options.time_format or options.series_column is not None else set()
         for column in columns_of(self._layout.names, self._untyped) if self._untyped else ():
             chunk, at = column.chunks[0], column.position
-            if chunk.type != pa.string() or len(chunk) < 100:
+            if chunk.type != pa.string() or len(chunk) < _MIN_ROWS_TO_LEARN_TYPES:
                 continue
             if not {column.name.lower(), str(at)} & keep:
                 timed = options.time_format is None and is_plain_iso(chunk)
-                self._types[at] = _STAMP if timed else plain_type(chunk, options.decimal)
+                self._types[at] = _TIMESTAMP_TYPE if timed else plain_type(chunk, options.decimal)
         self._untyped = []
 
-    def _may_hide_a_line(self, text: bytes) -> bool:
-        """A line that is no row fails to convert, unless there is a column of text to take it."""
+    def _may_hold_non_data_lines(self, text: bytes) -> bool:
+        """Whether Arrow might take a comment, a blank line or a repeated header for a row.
+
+        If all columns have types, such a line fails to convert and is noticed. A column of text
+        would accept it.
+        """
         signs = [b"#", b"`", *([b" ", b"\t", b"\n,", b"\n;"] if len(self._types) == 1 else [])]
         return pa.string() in self._types and (
             any(sign in text for sign in filter(None, [*signs, self._header]))
@@ -111,13 +122,14 @@ class DelimitedRows:
         )
 
     def _tidied(self, text: bytes) -> bytes:
-        """The same lines, with those emptied that hold a comment, blanks or the header again."""
-        return re.sub(self._no_row, b"\n", b"\n" + text)[1:]
+        """Empty the lines that hold a comment, blanks or a repeated header, keeping their count."""
+        return re.sub(self._non_data_line, b"\n", b"\n" + text)[1:]
 
-    def _by_arrow(self, text: bytes) -> _Cut | None:
+    def _by_arrow(self, text: bytes) -> _ParsedBlock | None:
+        """Parse a block with Arrow, or return None if Arrow cannot parse it line for line."""
         first = re.search(rb"[^\n]+", text)
         if first is None:
-            return _Cut([pa.nulls(0, each) for each in self._types], range(0), len(text))
+            return _ParsedBlock([pa.nulls(0, each) for each in self._types], range(0), len(text))
         if (has_quotes := b'"' in text) and text.count(b'"') % 2:
             return None
         try:
@@ -126,15 +138,18 @@ class DelimitedRows:
             return None
         # An empty line is a row of nulls.
         if not (has_quotes or all(column.null_count for column in table.columns)):
-            return _Cut(table.columns, range(len(table)), len(table))
+            return _ParsedBlock(table.columns, range(len(table)), len(table))
         sizes = np.diff(np.flatnonzero(np.frombuffer(text, np.uint8) == _LINE_FEED), prepend=-1)
         if len(sizes) != len(table):
             return None
         places = np.flatnonzero(sizes > 1)
-        return _Cut(table.take(places).columns, places, len(sizes))
+        return _ParsedBlock(table.take(places).columns, places, len(sizes))
 
     def _arrow_table(self, text: bytes, first: bytes) -> pa.Table:
-        """Trailing delimiters, as the `first` line shows them, add columns that must be empty."""
+        """Run Arrow's CSV reader on a block.
+
+        Trailing delimiters on the `first` line add columns, which must be empty in every row.
+        """
         mark = self._delimiter.encode()
         surplus = 1 if b'"' in first else first.count(mark) + 1 - self._layout.width
         spare = min(len(first) - len(first.rstrip(mark)), surplus, self._options.max_columns)
@@ -151,8 +166,8 @@ class DelimitedRows:
             ),
         ).select(range(len(self._types)))
 
-    def _by_csv(self, text: bytes) -> _Cut:
-        """For rows of uneven length, and quoted cells that span lines."""
+    def _by_csv(self, text: bytes) -> _ParsedBlock:
+        """Parse a block with the csv module, which allows short rows and cells that span lines."""
         width, source = self._layout.width, text.decode().split("\n")[:-1]
         tidy = self._tidied(text).decode().split("\n")
         rows, places, done = [], [], 0
@@ -163,7 +178,7 @@ class DelimitedRows:
                 if not starts_row and self._is_row(line):
                     raise self._unclosed(self._line + done)
                 yield (tidy[index] if starts_row else line) + "\n"
-            yield _END
+            yield _END_OF_BLOCK
 
         reader = csv.reader(lines(), delimiter=self._delimiter, skipinitialspace=True)
         try:
@@ -186,7 +201,7 @@ class DelimitedRows:
             pa.array([row[at] or None if at < len(row) else None for row in rows], pa.string())
             for at in range(width)
         ]
-        return _Cut(arrays, np.array(places, np.int64), done)
+        return _ParsedBlock(arrays, np.array(places, np.int64), done)
 
     def _is_row(self, line: str) -> bool:
         """Whether a line within quotes looks like a row that a stray quote would swallow."""
@@ -194,7 +209,7 @@ class DelimitedRows:
         return len(cells) >= self._layout.width and any(kind_of(c) in VALUE_KINDS for c in cells)
 
     def _side_by_side(self, text: bytes) -> Table:
-        """The values of one line as a column, whose places count values."""
+        """Read a line that holds all the values as one column. Errors then count values."""
         line, mark = text[: text.index(b"\n") + 1], self._layout.delimiter.encode()
         line = _single_spaced(line) if self._layout.delimiter == WHITESPACE else line
         line = line.rstrip(b" \n" + mark) + mark
@@ -229,7 +244,7 @@ def _quotes_span_lines(text: bytes) -> bool:
 
 
 def _single_spaced(text: bytes) -> bytes:
-    """Each run of blanks as one space, and none at the ends of a line."""
+    """Collapse each run of blanks to one space, and strip the blanks at the ends of each line."""
     codes = np.frombuffer(text.replace(b"\t", b" "), np.uint8)
     after_cell = np.r_[False, (codes[:-1] != _SPACE) & (codes[:-1] != _LINE_FEED)]
     codes = codes[(codes != _SPACE) | after_cell[: len(codes)]]

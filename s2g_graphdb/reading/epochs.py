@@ -12,10 +12,14 @@ SERIAL = "excel"
 _DIGIT_FORMATS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _DATE_DIGIT_FORMATS = {4: "%Y", 6: "%Y%m"}
 _SERIAL_OF_1970 = 25_569
-_SERIALS = (18_000, 73_000)  # 1949 to 2099
-_RECENT_SERIALS = (32_800, 55_000)  # 1989 to 2050: others may be seconds
-_EPOCH_SECONDS = (1e8, 4.2e9)  # 1973 to 2103
-_LARGEST = 9.2e18
+# A spreadsheet serial is a count of days. In a column named as a date, these are 1949 to 2099.
+_SERIALS = (18_000, 73_000)
+# In a column named only as a time, serials must lie in 1989 to 2050. Others may be seconds.
+_RECENT_SERIALS = (32_800, 55_000)
+# Numbers are taken for a Unix epoch if they lie in 1973 to 2103.
+_EPOCH_SECONDS = (1e8, 4.2e9)
+# Just under the largest int64, in which datetime64[ns] counts.
+_MAX_EPOCH_NANOSECONDS = 9.2e18
 
 
 def number_format(values: FloatArray, name: str) -> str | None:
@@ -50,11 +54,14 @@ def number_format(values: FloatArray, name: str) -> str | None:
 def from_numbers(
     values: FloatArray, exact: IntArray | None, unit: str
 ) -> tuple[TimeArray, BoolArray]:
-    """The times, and which numbers are too large to be one. `exact` has them as integers."""
+    """Convert numbers in `unit` to times. Also return a mask of those too large to convert.
+
+    `exact` holds the same numbers as integers, if they are whole, so that no digit is lost.
+    """
     if unit == SERIAL:
         values, exact, unit = np.round((values - _SERIAL_OF_1970) * 86_400_000), None, "ms"
     scale = UNITS[unit]
-    valid = np.abs(values) < _LARGEST / scale
+    valid = np.abs(values) < _MAX_EPOCH_NANOSECONDS / scale
     if exact is not None:
         ticks = exact * scale
     else:

@@ -4,16 +4,27 @@ import os
 from pathlib import Path
 
 PACKED = (".gz", ".bz2", ".xz")
-_TEXT = (".csv", ".tsv", ".tab", ".txt", ".dat", ".lvm", ".jsonl", ".ndjson")
-_BINARY = (".parquet", ".pq", ".npy", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".edf", ".hea")
-_ENDINGS = (*_TEXT, *_BINARY, ".wav", ".mat", ".h5", ".hdf5", ".tdms")
-_DOCUMENTS = ("readme", "license", "licence", "sha256sums")
+_TEXT_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".dat", ".lvm", ".jsonl", ".ndjson")
+_BINARY_ENDINGS = (
+    ".parquet",
+    ".pq",
+    ".npy",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".edf",
+    ".hea",
+)
+_RECORDING_ENDINGS = (*_TEXT_ENDINGS, *_BINARY_ENDINGS, ".wav", ".mat", ".h5", ".hdf5", ".tdms")
+_DOCUMENT_NAMES = ("readme", "license", "licence", "sha256sums")
 
 
 def series_name(path: str | os.PathLike[str]) -> str:
     """The file's name without the endings of its format and its compression."""
     path = _unpacked(Path(path))
-    return path.stem if path.suffix.lower() in (*_ENDINGS, ".json") else path.name
+    return path.stem if path.suffix.lower() in (*_RECORDING_ENDINGS, ".json") else path.name
 
 
 def files_under(folder: Path) -> list[Path]:
@@ -33,14 +44,17 @@ def _unpacked(path: Path) -> Path:
 
 def _is_recording(file: Path) -> bool:
     return (
-        _unpacked(file).suffix.lower() in _ENDINGS
-        and series_name(file).lower() not in _DOCUMENTS
+        _unpacked(file).suffix.lower() in _RECORDING_ENDINGS
+        and series_name(file).lower() not in _DOCUMENT_NAMES
         and file.is_file()
     )
 
 
 def _record_parts(header: Path) -> set[str]:
-    """The signal files and segments of a WFDB record. Each line but the first starts with one."""
+    """Return the names of the signal files and segments that a WFDB header lists.
+
+    Each line of the header but the first starts with one such name.
+    """
     try:
         with header.open(errors="replace") as file:
             lines = [line.split() for line in file.read(1 << 20).splitlines()]

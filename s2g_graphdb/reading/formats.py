@@ -1,4 +1,4 @@
-"""Which format a file has, by its content, and the way from each to recordings."""
+"""Recognising a file's format from its first bytes, and passing it to the right reader."""
 
 import re
 from collections.abc import Iterator
@@ -51,7 +51,10 @@ _REMEDIES = {
 
 
 def binary_format(head: bytes, label: str) -> str | None:
-    """None for text. A format that is known but not read is refused by its name."""
+    """Name the binary format of a file that starts with `head`, or return None for text.
+
+    A format that is recognised but not supported raises an error that names it.
+    """
     for kind, (signature, _) in (*_TABLES.items(), *_SIGNALS.items()):
         if re.match(signature, head, re.DOTALL):
             return kind
@@ -81,7 +84,10 @@ def read_recordings(readable: Readable, options: Options) -> list[Recording]:
 
 @contextmanager
 def _library_faults(label: str, kind: str) -> Iterator[None]:
-    """Each library has its own errors for a damaged file, down to IndexError."""
+    """Turn whatever a format's library raises into an `InputError`.
+
+    Each library has its own errors for a damaged file, some as plain as IndexError.
+    """
     try:
         yield
     except (S2GError, MemoryError):

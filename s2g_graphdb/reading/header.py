@@ -11,12 +11,15 @@ from s2g_graphdb.reading.cells import SHEET_ERROR, VALUE_KINDS, Kind, kind_of, u
 
 Row = list[str]
 
+# A file's data must start within this many rows.
 HEAD_ROWS = 500
-"""The data must start within this many rows."""
 
+# What each column holds is judged from this many rows of data.
 _BODY_ROWS = 12
+# The names are looked for in this many rows above the data, as rows of units may come between.
 _HEADER_ROWS = 4
-_SPOILED = re.compile(rf"{SHEET_ERROR}|\W*\d+[.,]\d\S*(?: \S+)?")  # a value, and no name
+# A cell such as #DIV/0! or 1.2.3 is a faulty value, and must not be taken for a column's name.
+_MALFORMED_VALUE = re.compile(rf"{SHEET_ERROR}|\W*\d+[.,]\d\S*(?: \S+)?")
 
 
 @dataclass(frozen=True)
@@ -29,9 +32,12 @@ class Head:
 
 
 def find_head(rows: list[Row], has_header: bool | None) -> Head | None:
-    """None if no row holds values. An empty row is an empty list."""
+    """Locate the header and the first row of data, or return None if no row holds values.
+
+    An empty line is given as an empty list.
+    """
     filled = [index for index, row in enumerate(rows) if width_of(row)]
-    body = _body(rows, filled[1:] if has_header else filled)
+    body = _body_kinds(rows, filled[1:] if has_header else filled)
     if not body:
         return None
     width = max(map(len, body))
@@ -41,11 +47,17 @@ def find_head(rows: list[Row], has_header: bool | None) -> Head | None:
     least = min(map(len, body))
     # Settings such as `Samples,2000,2000` look like data, but the names come below them.
     named = next((at for at in reversed(filled) if _is_names(rows[at], width)), 0)
-    own = (at for at in filled if at > named or kinds[0] is Kind.WORD or not _is_keyed(rows[at]))
+    own = (
+        at
+        for at in filled
+        if at > named or kinds[0] is Kind.WORD or not _starts_with_word(rows[at])
+    )
     start = next((index for index in own if _is_data(rows[index], kinds, least)), None)
     if start is None:
         return None
-    if start == filled[0] and _counts_columns(rows[start], rows[start + 1 : start + _BODY_ROWS]):
+    if start == filled[0] and _is_numbered_header(
+        rows[start], rows[start + 1 : start + _BODY_ROWS]
+    ):
         return Head(start + 1, start, kinds)
 
     above = [index for index in filled if index < start]
@@ -63,11 +75,11 @@ def find_head(rows: list[Row], has_header: bool | None) -> Head | None:
         return Head(start, faulty[-1], kinds)
     if above:
         return Head(faulty[0] if faulty else start, None, kinds)
-    return Head(_first_cells(rows), None, kinds)
+    return Head(_first_nonempty_row(rows), None, kinds)
 
 
 def warn_of_first_zero(data: list[Row], label: str) -> None:
-    """In a single column with no header, a 0 above nothing but fractions may be one."""
+    """Warn if a lone column starts with 0 above decimals, since pandas may have named it 0."""
     if len(data) > 2 * _BODY_ROWS and data[0] == ["0"] and all("." in row[0] for row in data[1:]):
         warnings.warn(
             f"{label}: the first 0 is taken as a value. "
@@ -78,15 +90,15 @@ def warn_of_first_zero(data: list[Row], label: str) -> None:
 
 
 def width_of(row: Row) -> int:
-    """The cells up to the last that is not empty."""
+    """Count the cells of a row up to the last one that is not empty."""
     width = len(row)
     while width and not row[width - 1].strip():
         width -= 1
     return width
 
 
-def _body(rows: list[Row], filled: list[int]) -> list[list[Kind]]:
-    """The kinds of the cells of the last rows with values, which are the least likely titles."""
+def _body_kinds(rows: list[Row], filled: list[int]) -> list[list[Kind]]:
+    """Return the cells' kinds in the last rows with values, which are least likely to be titles."""
     body = []
     for index in reversed(filled):
         kinds = [kind_of(cell) for cell in rows[index][: width_of(rows[index])]]
@@ -117,7 +129,7 @@ def _is_names(row: Row, width: int) -> bool:
     return len(row) >= width > 1 and all(kind_of(cell) is Kind.WORD for cell in row[:width])
 
 
-def _is_keyed(row: Row) -> bool:
+def _starts_with_word(row: Row) -> bool:
     return kind_of(row[0]) is Kind.WORD
 
 
@@ -126,11 +138,11 @@ def _has_value(row: Row, kinds: list[Kind]) -> bool:
 
 
 def _has_numbered_names(row: Row) -> bool:
-    """As in `time,101,102`: whole numbers and words, and no word that may be a faulty number."""
+    """Whether a row may be a header such as `time,101,102`: only integers and digit-free words."""
     return all(cell.strip().isdecimal() or not re.search(r"\d", cell) for cell in row)
 
 
-def _counts_columns(row: Row, below: list[Row]) -> bool:
+def _is_numbered_header(row: Row, below: list[Row]) -> bool:
     """Whether this is the header 0, 1, 2 of pandas' unnamed columns, perhaps after an index."""
     cells = [cell.strip() for cell in row[: width_of(row)]]
     indexed = cells[:1] == [""]
@@ -148,12 +160,12 @@ def _counts_columns(row: Row, below: list[Row]) -> bool:
         return True
 
 
-def _first_cells(rows: list[Row]) -> int:
+def _first_nonempty_row(rows: list[Row]) -> int:
     return next(index for index, row in enumerate(rows) if row)
 
 
 def _last_block(above: list[int]) -> list[int]:
-    """The last few rows that follow each other with no empty row between, last first."""
+    """Return the last few adjacent indices in `above`, from the lowest row upwards."""
     block = above[-1:]
     while block and len(block) < _HEADER_ROWS and block[-1] - 1 in above:
         block.append(block[-1] - 1)
@@ -161,7 +173,7 @@ def _last_block(above: list[int]) -> list[int]:
 
 
 def _best_header(rows: list[Row], above: list[int], width: int) -> int | None:
-    """Of the rows just above the data, the one of names, not that of groups or of units."""
+    """Find the row of column names just above the data, passing over rows of groups or units."""
 
     def merit(index: int) -> tuple[int, ...]:
         cells = [cell.strip() for cell in rows[index] if cell.strip()]
@@ -181,11 +193,16 @@ def _best_header(rows: list[Row], above: list[int], width: int) -> int | None:
 
 
 def _single_column(rows: list[Row], above: list[int], start: int) -> tuple[int, int | None]:
-    """The first row and the header, where the number of cells cannot tell a name from a title."""
-    while above and above[-1] == start - 1 and _SPOILED.fullmatch(rows[start - 1][0].strip()):
+    """Return the first row of data and the header's row, for a file of one column.
+
+    In such a file a title has as many cells as a name, so only its wording tells them apart.
+    """
+    while (
+        above and above[-1] == start - 1 and _MALFORMED_VALUE.fullmatch(rows[start - 1][0].strip())
+    ):
         start = above.pop()
     if not above:
-        return _first_cells(rows), None
+        return _first_nonempty_row(rows), None
     block = _last_block(above)
     header = max(
         block, key=lambda at: (names.is_value(rows[at][0]), not names.is_unit(rows[at][0]))

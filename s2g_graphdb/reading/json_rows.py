@@ -15,30 +15,32 @@ from s2g_graphdb.reading.arrow import flattened, plain_array
 from s2g_graphdb.reading.options import MEGABYTE, Options
 from s2g_graphdb.reading.table import Table, columns_of, quoted
 
-Row = dict[Any, Any]  # by name, or by place
+# A row's cells are keyed by name, or by position if the row was an array.
+Row = dict[Any, Any]
 
-_OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"]|(?:[-+.\deE]+|null|NaN)\s*[,\]]))')
-_NO_ROWS = re.compile(rb"(?:\s+|(?://|#|```).*)*+")
-_FEWEST_FOR_ARROW = 16
+_JSON_OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*(?:[\[{"]|(?:[-+.\deE]+|null|NaN)\s*[,\]]))')
+_BLANKS_AND_COMMENTS = re.compile(rb"(?:\s+|(?://|#|```).*)*+")
+# Fewer lines are parsed by the json module, which spares a stream Arrow's cost for each call.
+_MIN_LINES_FOR_ARROW = 16
 
 
 def is_json(text: bytes) -> bool:
-    return bool(_OPENING.match(text, _start(text)))
+    return bool(_JSON_OPENING.match(text, _content_start(text)))
 
 
 def is_document(text: bytes) -> bool:
-    """Whether JSON that begins so is one array or object, and not one row a line."""
-    first, _, rest = text[_start(text) :].partition(b"\n")
+    """Whether JSON that starts with this text is one document, rather than one row on each line."""
+    first, _, rest = text[_content_start(text) :].partition(b"\n")
     if not first.rstrip().endswith((b"]", b"}")):
         return True
     return not rest.strip() and (first.startswith(b"[") or bool(re.search(rb":\s*\[", first)))
 
 
 def read_document(text: bytes, label: str, options: Options) -> Table:
-    """An array of rows, or an object with an array for each column, under any keys."""
+    """Read the longest table in a JSON document: an array of rows, or an array for each column."""
     options.check_points(text.count(b","), label)
     rows = []
-    with suppress(TypeError, RecursionError):  # of a part that is not as those beside it
+    with suppress(TypeError, RecursionError):  # raised if parts differ in structure
         rows = _rows_under(_loaded(text, label, None))
     if not rows:
         raise InputError(f"{label} is JSON, but no table. Save it as JSON Lines, one row a line.")
@@ -74,14 +76,17 @@ def _rows_under(node: Any) -> list[Row]:
 
 
 def _names(groups: list[Any]) -> list[str]:
-    """From the labels in which the groups differ, as the series of Prometheus' answer do."""
+    """Name each group after the labels that differ among the groups, as in a Prometheus answer."""
     labels = [{k: v for k, v in _flattened(each) if not isinstance(v, list)} for each in groups]
     keys = [key for key in labels[0] if len({each.get(key) for each in labels}) > 1]
     return ["-".join(str(each.get(k)) for k in keys) or str(n) for n, each in enumerate(labels)]
 
 
 class JsonRows:
-    """Takes the lines of a file in order, and gives their rows. Nested keys are joined by dots."""
+    """A parser that is given blocks of JSON Lines in order, and returns the rows of each.
+
+    Nested keys are joined by dots.
+    """
 
     def __init__(self, label: str, options: Options) -> None:
         self._label, self._options = label, options
@@ -90,12 +95,12 @@ class JsonRows:
     def take(self, text: bytes) -> Table:
         lines = range(self._line, self._line + text.count(b"\n"))
         self._line = lines.stop
-        if len(lines) >= _FEWEST_FOR_ARROW and (table := self._by_arrow(text, lines)):
+        if len(lines) >= _MIN_LINES_FOR_ARROW and (table := self._by_arrow(text, lines)):
             return table
         filled = [
             pair
             for pair in zip(lines, text.split(b"\n"), strict=False)
-            if _start(pair[1]) < len(pair[1])
+            if _content_start(pair[1]) < len(pair[1])
         ]
         rows = [dict(_flattened(_loaded(line, self._label, number))) for number, line in filled]
         places = np.array([number for number, _ in filled], np.int64)
@@ -126,9 +131,9 @@ class JsonRows:
         return None
 
 
-def _start(text: bytes) -> int:
-    """Where the blanks and comments at the start end."""
-    found = _NO_ROWS.match(text)
+def _content_start(text: bytes) -> int:
+    """Return the offset of the first byte after any leading blanks and comments."""
+    found = _BLANKS_AND_COMMENTS.match(text)
     return found.end() if found else 0
 
 

@@ -15,23 +15,34 @@ from s2g_graphdb.reading.header import HEAD_ROWS, Head, Row, find_head, warn_of_
 from s2g_graphdb.reading.options import WHITESPACE, Options
 from s2g_graphdb.reading.table import UnsettledError, quoted
 
+# The delimiter of a file with only one column: a control character that text does not hold.
 ONE_COLUMN = "\x1f"
-"""As a delimiter: none."""
 
+# The pattern of a comment's start. It does not match a spreadsheet's #N/A or #DIV/0!.
 COMMENT = rf"[ \t]*(?:```|(?!{SHEET_ERROR})#(?![0-9]|(?i:N/?A\b)))"
-"""How a comment begins. A spreadsheet's #N/A or #DIV/0! does not."""
 
 _DELIMITERS = ("\t", ";", "|", ",")
-_COMMENT = re.compile(COMMENT)
-_WRAPPED = "\n"
-_MOST_WRAPS = 8
-_SHORT_HEAD = 48
+_COMMENT_REGEX = re.compile(COMMENT)
+# This stands in for a line that was joined to the quoted cell above it, to keep line numbers.
+_CONTINUATION_LINE = "\n"
+# A quote that is not closed within this many lines is not taken for a cell with line breaks.
+_MAX_LINES_PER_CELL = 8
+# The layout is first looked for in this many lines, which is enough for most files.
+_SHORT_HEAD_LINES = 48
+# Each delimiter is tried on this many lines with digits, cropped to _TRIAL_CHARACTERS each.
 _TRIAL_LINES = 8
-_TRIAL_LENGTH = 2_000
-_FEWEST_ON_ONE_LINE = 4
-_FEWEST_PAIRS = 40
-_FRACTIONS = ({"", *"123456789"}, {"", "25", "5", "75"}, {"", "5"})
-_LONGEST_HEAD = 1 << 20
+_TRIAL_CHARACTERS = 2_000
+# A lone line with fewer numbers is one row of a table, not a whole series.
+_MIN_VALUES_ON_ONE_LINE = 4
+# It takes this many lines such as `20,5` to trust that their second parts are decimals.
+_MIN_LINES_FOR_FRACTIONS = 40
+# The digits after the decimal mark of tenths, quarters and halves, without trailing zeros.
+_FRACTION_DIGITS = ({"", *"123456789"}, {"", "25", "5", "75"}, {"", "5"})
+# If lines are very long, fewer are looked at: those in this many bytes, and at least four.
+_MAX_LAYOUT_BYTES = 1 << 20
+# A file of pairs may have one line without a comma in this many. More are whole numbers in a single
+# column with decimal commas.
+_LINES_PER_STRAY_CELL = 50
 
 
 @dataclass(frozen=True)
@@ -39,12 +50,12 @@ class Layout:
     """How to cut a text file into cells.
 
     Attributes:
-        skipped: The lines above the first row of data.
-        width: The cells of a row, without any after a trailing delimiter.
+        skipped: The number of lines above the first row of data.
+        width: The number of cells in a row, without any after a trailing delimiter.
         header_line: The header as written, which a logger may write again further down.
-        settings: The first cells of the lines above it, which an instrument may write again too.
-        one_line: The values of one column stand side by side on one line.
-        doubtful: The first rows might yet turn out to be a title or a header.
+        settings: The first cells of the lines above the data, which an instrument may repeat too.
+        one_line: Whether the values of one column stand side by side on one line.
+        doubtful: Whether the first rows might yet turn out to be a title or a header.
     """
 
     delimiter: str
@@ -58,15 +69,16 @@ class Layout:
 
 
 def find_layout(text: bytes, label: str, options: Options, complete: bool) -> Layout:
-    """The layout of a file that begins with these lines, and ends with them if `complete`."""
-    lines = _first_lines(text, options.skip_rows, _SHORT_HEAD)
-    if len(lines) == options.skip_rows + _SHORT_HEAD:
-        # Most files show their layout at once. A long preamble or bare pairs need more lines.
+    """Find the layout of a file from its first lines. `complete` says that there are no more."""
+    lines = _first_lines(text, options.skip_rows, _SHORT_HEAD_LINES)
+    if len(lines) == options.skip_rows + _SHORT_HEAD_LINES:
+        # Most files show their layout at once. More lines are needed after a long preamble, or to
+        # tell whether lines such as `20,5` without a header are one column or two.
         with suppress(InputError):
             layout = _layout_of(lines, label, options, complete=False)
             if (
                 not layout.doubtful
-                and layout.skipped < len(lines) - _SHORT_HEAD // 2
+                and layout.skipped < len(lines) - _SHORT_HEAD_LINES // 2
                 and (layout.names or layout.delimiter == ONE_COLUMN)
             ):
                 return layout
@@ -75,7 +87,7 @@ def find_layout(text: bytes, label: str, options: Options, complete: bool) -> La
 
 
 def _layout_of(lines: list[str], label: str, options: Options, complete: bool) -> Layout:
-    plain = ["" if _COMMENT.match(line) or not line.strip() else line for line in lines]
+    plain = ["" if _COMMENT_REGEX.match(line) or not line.strip() else line for line in lines]
     delimiter = options.separator
     for index, line in enumerate(plain[: options.skip_rows + 2]):
         if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', line, re.IGNORECASE):
@@ -97,7 +109,7 @@ def _layout_of(lines: list[str], label: str, options: Options, complete: bool) -
     header, header_line = None, None
     if head.header is not None:
         header_line = lines[head.header]
-        header = _fitted(header_line, rows, head, delimiter, label)
+        header = _header_names(header_line, rows, head, delimiter, label)
     elif options.header is None:
         header = _commented_header(lines[: head.start], delimiter, len(head.kinds))
     data = [row for row in rows[head.start :] if row]
@@ -110,7 +122,9 @@ def _layout_of(lines: list[str], label: str, options: Options, complete: bool) -
     first = [cell.strip() for cell in data[0][:2]] if data else []
     doubtful = Kind.WORD in head.kinds or first in (["", "0"], ["0", "1"])
     doubtful &= guessed and (header is None or (width == 2 and head.kinds[0] is Kind.WORD))
-    start = next((at for at in range(head.start, len(lines)) if lines[at] != _WRAPPED), len(lines))
+    start = next(
+        (at for at in range(head.start, len(lines)) if lines[at] != _CONTINUATION_LINE), len(lines)
+    )
     keys = {row[0] for row in rows[: head.start] if row and kind_of(row[0]) is Kind.WORD}
     settings = () if head.kinds[0] is Kind.WORD or width == 1 else tuple(sorted(keys))
     return Layout(delimiter, start, width, header, header_line, settings, doubtful=doubtful)
@@ -128,26 +142,29 @@ def split(line: str, delimiter: str) -> Row:
 
 
 def _first_lines(text: bytes, skip: int, count: int) -> list[str]:
-    """The lines of the head. Those to skip are left empty, so that the rest keep their places."""
+    """Return the first `skip` + `count` lines. Skipped ones are blanked, to keep line numbers."""
     lines = list(islice(io.BytesIO(text), skip + count))
     head, size = [""] * min(skip, len(lines)), 0
     for raw in lines[skip:]:
         head.append(raw[:-1].decode())
         size += len(raw)
-        if size > _LONGEST_HEAD and len(head) > skip + 3:
+        if size > _MAX_LAYOUT_BYTES and len(head) > skip + 3:
             break
     # A quoted cell may hold line breaks, as a wrapped cell of a spreadsheet does.
     for index, line in enumerate(head):
         if line.count('"') % 2 and re.search(r'(?:^|[,;\t])"[^"]*$', line):
-            rest = head[index + 1 : index + _MOST_WRAPS]
+            rest = head[index + 1 : index + _MAX_LINES_PER_CELL]
             if wraps := next((at + 1 for at, each in enumerate(rest) if '"' in each), 0):
                 head[index] = " ".join([line, *rest[:wraps]])
-                head[index + 1 : index + 1 + wraps] = [_WRAPPED] * wraps
+                head[index + 1 : index + 1 + wraps] = [_CONTINUATION_LINE] * wraps
     return head
 
 
 def _delimiter(lines: list[str], options: Options) -> str:
-    """The first delimiter that leaves only values; else the first that leaves some."""
+    """Choose the first delimiter that splits most lines wholly into values.
+
+    If none does, choose the first that yields any values.
+    """
     filled = [line for line in lines if line]
     numbered = [line for line in filled[-4 * _TRIAL_LINES :] if re.search(r"\d", line)]
     trial = [_cropped(line) for line in numbered[-_TRIAL_LINES:]]
@@ -171,10 +188,10 @@ def _delimiter(lines: list[str], options: Options) -> str:
 
 
 def _cropped(line: str) -> str:
-    if len(line) <= _TRIAL_LENGTH:
+    if len(line) <= _TRIAL_CHARACTERS:
         return line
-    cuts = (line.rfind(mark, 0, _TRIAL_LENGTH) for mark in (*_DELIMITERS, WHITESPACE))
-    return line[: next((cut for cut in cuts if cut > 0), _TRIAL_LENGTH)]
+    cuts = (line.rfind(mark, 0, _TRIAL_CHARACTERS) for mark in (*_DELIMITERS, WHITESPACE))
+    return line[: next((cut for cut in cuts if cut > 0), _TRIAL_CHARACTERS)]
 
 
 def _is_one_column(lines: list[str], trial: list[str], options: Options) -> bool:
@@ -209,21 +226,32 @@ def _is_one_column(lines: list[str], trial: list[str], options: Options) -> bool
             return False
     named = title and lines[places[0] - 1] and not re.search(r"\s(?![\[(])", title)
     padded = any(each[0] == "-0" or re.match(r"0\d", each[1]) for each in pairs)
-    # No sensor keeps to the decimals of tenths, quarters or halves, and has every one of them.
+    # If the second parts are exactly the digits of tenths, quarters or halves, they are decimals: a
+    # second sensor would not take all of those values and no others.
     seconds = {each[1].rstrip("0") for each in pairs}
-    decimals = mark == "," and len(pairs) >= _FEWEST_PAIRS and seconds in _FRACTIONS
+    decimals = (
+        mark == "," and len(pairs) >= _MIN_LINES_FOR_FRACTIONS and seconds in _FRACTION_DIGITS
+    )
     padded |= decimals and not (options.columns or options.all_columns)
-    return bool(named) or padded or len(cells) - len(pairs) > max(1, len(cells) // 50)
+    return (
+        bool(named)
+        or padded
+        or len(cells) - len(pairs) > max(1, len(cells) // _LINES_PER_STRAY_CELL)
+    )
 
 
 def _one_line(lines: list[str], delimiter: str, options: Options) -> Layout | None:
+    """Return the layout of a file whose values all stand on its last line, or else None."""
     filled = [index for index, line in enumerate(lines) if line]
     if not filled or delimiter == ONE_COLUMN or options.header:
         return None
     *above, last = filled
     cells = split(_cropped(lines[last]), delimiter)
     kinds = [kind_of(cell) for cell in cells]
-    if kinds.count(Kind.NUMBER) < max(_FEWEST_ON_ONE_LINE, len(cells) // 2) or Kind.TIME in kinds:
+    if (
+        kinds.count(Kind.NUMBER) < max(_MIN_VALUES_ON_ONE_LINE, len(cells) // 2)
+        or Kind.TIME in kinds
+    ):
         return None
     for index in above:
         row = split(_cropped(lines[index]), delimiter)
@@ -234,8 +262,8 @@ def _one_line(lines: list[str], delimiter: str, options: Options) -> Layout | No
     return Layout(delimiter, last, 1, [name] if named else None, one_line=True)
 
 
-def _fitted(line: str, rows: list[Row], head: Head, delimiter: str, label: str) -> Row | None:
-    """One name for each column, or None if the line is only a title."""
+def _header_names(line: str, rows: list[Row], head: Head, delimiter: str, label: str) -> Row | None:
+    """Return one name for each column from the header line, or None if it is only a title."""
     assert head.header is not None
     row, width = rows[head.header], len(head.kinds)
     header = row[: width_of(row)]
@@ -270,7 +298,7 @@ def _fitted(line: str, rows: list[Row], head: Head, delimiter: str, label: str) 
 
 
 def _commented_header(above: list[str], delimiter: str, width: int) -> Row | None:
-    """The names in a last comment, where NumPy and gnuplot put them."""
+    """Return the names in a comment just above the data, where NumPy and gnuplot put them."""
     if not above or not above[-1].lstrip().startswith("#"):
         return None
     row = split(above[-1].lstrip("# \t"), WHITESPACE if width == 1 else delimiter)

@@ -9,17 +9,21 @@ from s2g_graphdb.reading.options import Options
 
 logger = logging.getLogger(__name__)
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PROBE = 4_096
+# UTF-16 without a byte order mark is recognised from this many of the first bytes.
+_ENCODING_SAMPLE_BYTES = 4_096
+# In such text, most characters are ASCII. These bound the shares of their high and low bytes that
+# are zero.
+_MIN_HIGH_BYTE_ZEROS, _MAX_LOW_BYTE_ZEROS = 0.6, 0.1
 
 
 def whole_lines(blocks: Iterable[bytes], label: str, options: Options) -> Iterator[bytes]:
-    """Runs of lines that each end in a line feed, as soon as their ends have come."""
+    """Regroup blocks of bytes into blocks of complete UTF-8 lines, without waiting for more."""
     held: list[bytes] = []
     size, after_return, noted = 0, False, False
 
@@ -35,7 +39,7 @@ def whole_lines(blocks: Iterable[bytes], label: str, options: Options) -> Iterat
             if not noted:
                 logger.info("%s is not UTF-8: read as cp1252. --encoding names another.", label)
             noted = True
-            text = b"\n".join(map(_from_either, text.split(b"\n")))
+            text = b"\n".join(map(_from_utf8_or_cp1252, text.split(b"\n")))
         return text.replace(codecs.BOM_UTF8, b"")
 
     for block in _decoded(blocks, label, options.encoding):
@@ -61,7 +65,7 @@ def whole_lines(blocks: Iterable[bytes], label: str, options: Options) -> Iterat
         yield checked(last + b"\n")
 
 
-def _from_either(line: bytes) -> bytes:
+def _from_utf8_or_cp1252(line: bytes) -> bytes:
     try:
         line.decode()
     except UnicodeDecodeError:
@@ -70,13 +74,13 @@ def _from_either(line: bytes) -> bytes:
 
 
 def _decoded(blocks: Iterable[bytes], label: str, encoding: str | None) -> Iterator[bytes]:
-    """The blocks in UTF-8 if their encoding is marked, evident or given; else as they are."""
+    """Recode the blocks as UTF-8 if their encoding is evident or given, or else pass them on."""
     blocks, head = iter(blocks), b""
     for block in blocks:
         head += block
         if len(head) >= 4 or (head.endswith((b"\n", b"\r")) and head.isascii() and head[0]):
             break
-    encoding = _marked(head) or encoding
+    encoding = _evident_encoding(head) or encoding
     if encoding is None:
         yield head
         yield from blocks
@@ -93,14 +97,16 @@ def _decoded(blocks: Iterable[bytes], label: str, encoding: str | None) -> Itera
         ) from None
 
 
-def _marked(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _evident_encoding(head: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     # Digits in UTF-16 have a zero in every other byte.
     even, odd = (
-        head[start:_PROBE:2].count(0) / max(len(head[start:_PROBE:2]), 1) for start in (0, 1)
+        head[start:_ENCODING_SAMPLE_BYTES:2].count(0)
+        / max(len(head[start:_ENCODING_SAMPLE_BYTES:2]), 1)
+        for start in (0, 1)
     )
-    if max(even, odd) > 0.6 and min(even, odd) < 0.1:
+    if max(even, odd) > _MIN_HIGH_BYTE_ZEROS and min(even, odd) < _MAX_LOW_BYTE_ZEROS:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

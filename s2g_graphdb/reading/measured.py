@@ -19,14 +19,19 @@ from s2g_graphdb.series.units import factor
 
 logger = logging.getLogger(__name__)
 
-# Words, perhaps with a code. Whatever may be a spoiled number stays an error.
-_STATUS = r"^(?:\D*|(?:\[-?\d+\])?[^\d\pL]*\pL(?:[^.,]|[.,]+[^\d.,])*[.,]*)$"
-_MOST_NOTED = 12
-_PARTS = (("currency", "unit"), ("sign", "size"))
+# The pattern of a status such as `unavailable` or `[-11059] No Good Data`, which counts as a
+# missing value. It does not match what may be a malformed number, which stays an error.
+_STATUS_WORDS = r"^(?:\D*|(?:\[-?\d+\])?[^\d\pL]*\pL(?:[^.,]|[.,]+[^\d.,])*[.,]*)$"
+# A stream stops reporting new spellings of a missing value after this many, to keep its log short.
+_MAX_NOTED_SPELLINGS = 12
+_UNIT_AND_NUMBER_GROUPS = (("currency", "unit"), ("sign", "size"))
 
 
 class Measured:
-    """Reads the sensors of one file, which may come in pieces, and remembers their `units`."""
+    """A parser for the sensor columns of one file, which may come in pieces.
+
+    It remembers each column's unit in `units`, and counts the cells that it took as missing.
+    """
 
     def __init__(self, options: Options, numbers: Numbers, whole: bool) -> None:
         self.units: dict[str, str] = {}
@@ -40,16 +45,16 @@ class Measured:
         if len(faulty):
             values = self._with_text(table, column, values, faulty)
         found = self._named
-        if found is None:  # a stream cannot wait to see one repeat
+        if found is None:  # A placeholder must come twice, but a stream cannot wait for that.
             found = self._placeholders[column.name].among(values, 2 if self._whole else 1)
         for value in found:
             self._missing[f"{value:.10g}"] += int(np.count_nonzero(values == value))
         return np.where(np.isin(values, found), np.nan, values) if found else values
 
     def note(self, label: str) -> None:
-        """Count what was taken as missing. A stream speaks only of its first few kinds."""
+        """Log how many cells were taken as missing, if any of their spellings is new."""
         counts, self._missing = +self._missing, Counter()
-        if counts.keys() - self._noted and len(self._noted) < _MOST_NOTED:
+        if counts.keys() - self._noted and len(self._noted) < _MAX_NOTED_SPELLINGS:
             self._noted |= counts.keys()
             each = {text: f"{count:,}" for text, count in counts.most_common()}
             keep = " --missing none keeps numbers." * any(key[-1].isdigit() for key in counts)
@@ -58,14 +63,15 @@ class Measured:
     def _with_text(
         self, table: Table, column: Column, values: FloatArray, faulty: np.ndarray
     ) -> FloatArray:
+        """Parse the cells that are not plain numbers: those with a unit, and status words."""
         text = column.text()
         found = pc.extract_regex(plain_text(text), f"^{QUANTITY}$")
-        units, numbers = (_joined(found, *parts) for parts in _PARTS)
+        units, numbers = (_joined(found, *parts) for parts in _UNIT_AND_NUMBER_GROUPS)
         if (has_unit := flags(pc.not_equal(units, ""))).any():
             bare = replace(column, chunks=[pc.if_else(has_unit, numbers, text)])
             values, faulty = self._numbers.parsed(table, bare)
             values = values * self._factors(table, column, units, values)
-        is_status = flags(pc.match_substring_regex(text.take(faulty), _STATUS))
+        is_status = flags(pc.match_substring_regex(text.take(faulty), _STATUS_WORDS))
         if self._whole and len(faulty) > np.count_nonzero(~np.isnan(values)):
             is_status[:] = False  # a column of text
         self._numbers.refuse(table, column, faulty[~is_status])
@@ -75,7 +81,11 @@ class Measured:
     def _factors(
         self, table: Table, column: Column, units: pa.Array, values: FloatArray
     ) -> FloatArray:
-        """Into the commonest unit. Bare numbers have it too, unless that is a prefix alone."""
+        """Return the factor that converts each cell to the column's commonest unit.
+
+        A number without a unit is taken to have that unit, unless the unit is only a prefix such as
+        k.
+        """
         coded, counted = units.dictionary_encode(), np.abs(values) > 0
         names, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
         counts = np.bincount(codes, counted, len(names))

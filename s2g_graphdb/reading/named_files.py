@@ -24,7 +24,10 @@ class NamedFile:
 
 
 def named_files(paths: Iterable[str | Path]) -> list[NamedFile]:
-    """The files given and those in the folders given. Namesakes are named by their paths."""
+    """List the given files and those in the given folders.
+
+    Files that would give their series the same name are named by their relative paths instead.
+    """
     files: dict[Path, Path] = {}
     for path in map(Path, paths):
         found = files_under(path) if path.is_dir() else [path]
@@ -46,7 +49,7 @@ def named_files(paths: Iterable[str | Path]) -> list[NamedFile]:
 
 
 def series_names(recordings: Sequence[Recording], name: str | None, split: bool) -> list[str]:
-    """What to call the series of one file. The ids of a long table follow any name given."""
+    """Name the series of one file. For a long table, `name` is a prefix to each id."""
     if split:
         return [f"{name}-{each.name}" if name else str(each.name) for each in recordings]
     if name is None and recordings[0].name is None:

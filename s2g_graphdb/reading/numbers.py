@@ -12,15 +12,17 @@ from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.reading.cells import MISSING, number_pattern
 from s2g_graphdb.reading.table import Column, SpellingError, Table, flags, is_text, trimmed
 
-_MISSING = pa.array(MISSING)
-_PROBE = 64
-_FEWEST_GROUPED = 8
+_MISSING_ARRAY = pa.array(MISSING)
+# A conversion is tried on this many cells first, so that one that fails does so quickly.
+_PROBE_CELLS = 64
+# It takes this many cells such as 1.050, among others such as 987, to infer a thousands separator.
+_MIN_CELLS_WITH_THOUSANDS = 8
 
 
 class Numbers:
-    """Reads the columns of one file, and remembers the decimal mark that each has shown.
+    """A parser for the numbers of one file, which remembers each column's decimal mark.
 
-    With fewer rows than `rows_to_guess`, a mark in doubt is never guessed.
+    An ambiguous decimal mark is never guessed from fewer rows than `rows_to_guess`.
     """
 
     def __init__(self, decimal: str | None, rows_to_guess: float = 0) -> None:
@@ -30,7 +32,7 @@ class Numbers:
         self._read: dict[Column, tuple[FloatArray, IntArray]] = {}
 
     def of(self, table: Table, column: Column) -> FloatArray:
-        """The values, with NaN for what is missing or infinite. Any other text is an error."""
+        """Parse a column, with NaN for what is missing or infinite. Any other text is an error."""
         values, faulty = self.parsed(table, column)
         self.refuse(table, column, faulty)
         return values
@@ -44,38 +46,41 @@ class Numbers:
             )
 
     def glance(self, table: Table, column: Column) -> FloatArray:
-        """The values, with NaN for text too, even where their decimal mark is in doubt."""
+        """Parse a column without raising: text becomes NaN, and an ambiguous mark a point."""
         try:
             return self.parsed(table, column)[0]
         except SpellingError:
-            return _joined(column.chunks, ".")[0]
+            return _parsed_chunks(column.chunks, ".")[0]
 
     def forget_values(self) -> None:
         self._read.clear()
 
     def parsed(self, table: Table, column: Column) -> tuple[FloatArray, IntArray]:
-        """The values, and the rows that hold other text."""
+        """Return a column's values, and the indices of the rows whose text is not a number."""
         if column not in self._read:
             mark = self._decimal or self._marks.get(column.name) or self._mark(table, column)
             if mark:
                 self._marks[column.name] = mark
-            self._read[column] = _joined(column.chunks, mark or ".")
+            self._read[column] = _parsed_chunks(column.chunks, mark or ".")
         return self._read[column]
 
     def _mark(self, table: Table, column: Column) -> str | None:
-        """None if no cell has a point or a comma."""
+        """Infer a column's decimal mark, or return None if no cell has a point or a comma.
+
+        The rules are listed in docs/files.md, under "The decimal mark".
+        """
         if mark := _proven_mark(column.chunks):
             return mark
-        if not any(is_text(chunk) and _holds(chunk, b".,") for chunk in column.chunks):
+        if not any(is_text(chunk) and _may_contain(chunk, b".,") for chunk in column.chunks):
             return None
         text = plain_text(column.text())
         for mark, other in (".,", ",."):
             grouped = flags(pc.match_substring_regex(text, rf"^[-+(]?\d+[{mark}]\d{{3}}[-)]?$"))
             if not grouped.any():
                 continue
-            # Decimals of a fixed length would not be left off 987 and written on 1.050.
+            # If 1.050 had three fixed decimals, then 987 would have been written as 987.000.
             bare = _any_match(text, r"^[-+]?\d{3}$") and not _any_match(text, r"^[-+]?\d{4,}$")
-            if bare and grouped.sum() >= _FEWEST_GROUPED:
+            if bare and grouped.sum() >= _MIN_CELLS_WITH_THOUSANDS:
                 return other
             if mark == "." and table.delimiter != ";":
                 return mark
@@ -96,7 +101,7 @@ class Numbers:
 
 
 def plain_type(text: pa.Array, decimal: str | None) -> pa.DataType:
-    """The type to which Arrow can convert more cells like these with no doubt of their meaning."""
+    """Return the type to which Arrow can safely convert further cells like these."""
     text = pc.ascii_trim(text, " \t")
     if cast_or_none(text, pa.int64()) is not None:
         return pa.int64()
@@ -108,15 +113,15 @@ def plain_type(text: pa.Array, decimal: str | None) -> pa.DataType:
 def cast_or_none(text: pa.Array, target: pa.DataType) -> pa.Array | None:
     with suppress(pa.ArrowInvalid):
         # Arrow is slow to fail, since it words an error for every cell.
-        if len(text) > _PROBE:
-            text.slice(0, _PROBE).cast(target)
+        if len(text) > _PROBE_CELLS:
+            text.slice(0, _PROBE_CELLS).cast(target)
         return text.cast(target)
     return None
 
 
 def without_missing(text: pa.Array) -> pa.Array:
     """The text with null for every word that stands for a missing value."""
-    missing = pc.is_in(pc.ascii_lower(text), _MISSING.cast(text.type))
+    missing = pc.is_in(pc.ascii_lower(text), _MISSING_ARRAY.cast(text.type))
     return pc.if_else(missing, pa.scalar(None, text.type), text)
 
 
@@ -127,12 +132,12 @@ def _proven_mark(chunks: list[pa.Array]) -> str | None:
     texts = [chunk for chunk in chunks if is_text(chunk)]
     if not texts:
         return None
-    for cell in texts[0].slice(0, _PROBE // 4).to_pylist():
+    for cell in texts[0].slice(0, _PROBE_CELLS // 4).to_pylist():
         whole, point, decimals = (cell or "").strip().lstrip("-").partition(".")
         if point and (whole + decimals).isdecimal() and (len(decimals) != 3 or whole == "0"):
             return "."
-    for text in (texts[0].slice(0, 16 * _PROBE), *texts):
-        if not _holds(text, b".,"):
+    for text in (texts[0].slice(0, 16 * _PROBE_CELLS), *texts):
+        if not _may_contain(text, b".,"):
             continue
         text = plain_text(trimmed(text))
         point, comma = (_matches(text, mark) for mark in ".,")
@@ -142,7 +147,7 @@ def _proven_mark(chunks: list[pa.Array]) -> str | None:
     return None
 
 
-def _joined(chunks: list[pa.Array], mark: str) -> tuple[FloatArray, IntArray]:
+def _parsed_chunks(chunks: list[pa.Array], mark: str) -> tuple[FloatArray, IntArray]:
     faulty = [np.zeros(0, np.int64)]
     values, start = np.empty(sum(map(len, chunks))), 0
     for chunk in chunks:
@@ -160,7 +165,7 @@ def _from_text(text: pa.Array, mark: str) -> tuple[pa.Array, np.ndarray | bool]:
     if mark == "." and (values := cast_or_none(text, pa.float64())) is not None:
         return values, False
     text = without_missing(trimmed(text))
-    if mark == "." or not _holds(text, b"."):
+    if mark == "." or not _may_contain(text, b"."):
         pointed = text if mark == "." else pc.replace_substring(text, ",", ".")
         if (values := cast_or_none(pointed, pa.float64())) is not None:
             return values, False
@@ -174,7 +179,7 @@ def _from_text(text: pa.Array, mark: str) -> tuple[pa.Array, np.ndarray | bool]:
 
 
 def plain_text(text: pa.Array) -> pa.Array:
-    """Wide digits, fixed spaces, typographic minus signs and accountants' negatives in ASCII."""
+    """Rewrite full-width digits, no-break spaces, "−5", "(5)" and "5-" in plain ASCII."""
     if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
         text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[−–]", "-")
     return pc.replace_substring_regex(text, r"^\((\d.*)\)$|^(\d.*)-$", r"-\1\2")
@@ -188,8 +193,11 @@ def _matches(text: pa.Array, mark: str) -> np.ndarray:
     return flags(pc.match_substring_regex(text, f"^{number_pattern(mark)}$"))
 
 
-def _holds(text: pa.Array, characters: bytes) -> bool:
-    """Whether any of these characters may be in the cells; a slice answers for its whole."""
+def _may_contain(text: pa.Array, characters: bytes) -> bool:
+    """Whether any of these characters may be in the cells.
+
+    The whole buffer is searched, so a slice may say yes for a character outside it.
+    """
     data = text.buffers()[2]
     content = b"" if data is None else data.to_pybytes()
     return any(character in content for character in characters)

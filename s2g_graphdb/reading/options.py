@@ -8,15 +8,15 @@ from functools import cached_property
 from s2g_graphdb.errors import InputError
 
 MEGABYTE = 1 << 20
+# As a delimiter, a space stands for any run of spaces and tabs.
 WHITESPACE = " "
-"""As a delimiter: any run of spaces and tabs."""
 
 _DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "space": WHITESPACE, "comma": ",", "semicolon": ";"}
 
 
 @dataclass(frozen=True)
 class Options:
-    """The keywords of `read_all`, where they are described."""
+    """The keyword arguments of `read_series` and `read_all`, whose docstrings describe them."""
 
     column: str | int | Sequence[str | int] | None = None
     all_columns: bool = False

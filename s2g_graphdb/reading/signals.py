@@ -1,4 +1,4 @@
-"""Formats of signals with a rate: WFDB, EDF and WAV."""
+"""Formats that hold signals at a fixed sampling rate: WFDB, EDF and WAV."""
 
 import logging
 import os
@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 
 def wfdb_header(source: object) -> Path | None:
-    """The header of the record that a path names: by that header, its signal file or no ending."""
+    """Find the header of the WFDB record that a path names, with .hea, .dat or no ending."""
     if not isinstance(source, str | os.PathLike) or not (path := Path(source)).name:
         return None
     with suppress(OSError):
@@ -54,11 +54,11 @@ def read_wfdb(header: Path, options: Options) -> Recording:
 
 
 def read_wav(file: Path | IO[bytes], label: str, name: str | None, options: Options) -> Recording:
-    """As shares of the full scale, so that files of any depth compare."""
+    """Read a WAV file. Integer samples are scaled to −1 to 1, so that bit depths are comparable."""
     from scipy.io import wavfile
 
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", category=wavfile.WavFileWarning)  # of chunks of notes
+        warnings.filterwarnings("ignore", category=wavfile.WavFileWarning)  # metadata chunks
         warnings.filterwarnings("error", "Reached EOF prematurely")
         rate, samples = wavfile.read(file)
     samples = samples.reshape(len(samples), -1)

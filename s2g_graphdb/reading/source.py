@@ -19,14 +19,16 @@ from s2g_graphdb.reading.options import MEGABYTE, Options
 
 Readable = str | os.PathLike[str] | IO[bytes]
 
-_BLOCK, _PLAIN_BLOCK = 2 * MEGABYTE, 8 * MEGABYTE
-_HEAD = MEGABYTE // 2
-_PACKERS: dict[bytes, Callable[..., Any]] = {
+_UNPACKED_BLOCK_BYTES, _PLAIN_BLOCK_BYTES = 2 * MEGABYTE, 8 * MEGABYTE
+_HEAD_BYTES = MEGABYTE // 2
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
 }
-_SUSPECT_RATIO = 50
+# A file that expands more than this may be a decompression bomb, so it is measured before it is
+# read.
+_SUSPECT_COMPRESSION_RATIO = 50
 
 
 @dataclass(frozen=True)
@@ -53,10 +55,10 @@ class Source:
             if self.packed:
                 options.check_unpacked(size, self.label)
             yield block
-            block = self.file.read(_BLOCK if self.packed else _PLAIN_BLOCK)
+            block = self.file.read(_UNPACKED_BLOCK_BYTES if self.packed else _PLAIN_BLOCK_BYTES)
 
     def whole(self, options: Options) -> IO[bytes]:
-        """All of it, in a form that can seek."""
+        """Return the whole content as a seekable file, copying it into memory if need be."""
         if self.path is not None:
             self.file.seek(0)
             return self.file
@@ -68,12 +70,12 @@ class Source:
 
 
 def is_packed(head: bytes) -> bool:
-    return head.startswith(tuple(_PACKERS))
+    return head.startswith(tuple(_DECOMPRESSORS))
 
 
 @contextmanager
 def opened(source: Readable) -> Iterator[Source]:
-    """The source with nothing read yet. Only a file that is opened here is closed."""
+    """Open a source without reading from it. A file that the caller opened is left open."""
     if not isinstance(source, str | os.PathLike):
         name = getattr(source, "name", None)
         if isinstance(source, io.TextIOBase):
@@ -104,11 +106,11 @@ def opened(source: Readable) -> Iterator[Source]:
 
 @contextmanager
 def unpacked(source: Source, options: Options) -> Iterator[Source]:
-    """The source with its head read, seen through any compression."""
+    """Read a source's first bytes into `head`, and decompress the source if it is compressed."""
     head = source.head
-    while len(head) < _HEAD and (more := source.file.read(_HEAD - len(head))):
+    while len(head) < _HEAD_BYTES and (more := source.file.read(_HEAD_BYTES - len(head))):
         head += more
-    unpack = next((each for magic, each in _PACKERS.items() if head.startswith(magic)), None)
+    unpack = next((each for magic, each in _DECOMPRESSORS.items() if head.startswith(magic)), None)
     if unpack is None:
         yield replace(source, head=head)
         return
@@ -116,10 +118,15 @@ def unpacked(source: Source, options: Options) -> Iterator[Source]:
         with ExitStack() as stack:
             rejoined = _Rejoined(head, source.file)
             file = stack.enter_context(unpack(rejoined))
-            head = file.read(_BLOCK)
-            if source.path is not None and len(head) > _SUSPECT_RATIO * rejoined.taken:
+            head = file.read(_UNPACKED_BLOCK_BYTES)
+            if source.path is not None and len(head) > _SUSPECT_COMPRESSION_RATIO * rejoined.taken:
                 trial = stack.enter_context(unpack(source.path))
-                _measure(replace(source, file=trial, head=trial.read(_BLOCK), packed=True), options)
+                _check_unpacked_size(
+                    replace(
+                        source, file=trial, head=trial.read(_UNPACKED_BLOCK_BYTES), packed=True
+                    ),
+                    options,
+                )
             yield replace(source, file=file, head=head, path=None, packed=True)
     except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
         raise InputError(
@@ -127,7 +134,7 @@ def unpacked(source: Source, options: Options) -> Iterator[Source]:
         ) from None
 
 
-def _measure(source: Source, options: Options) -> None:
+def _check_unpacked_size(source: Source, options: Options) -> None:
     """Refuse a small file that unpacks past a limit, before any of it is kept."""
     lines = 0
     for block in source.blocks(options):
@@ -137,7 +144,7 @@ def _measure(source: Source, options: Options) -> None:
 
 
 class _Rejoined(io.RawIOBase):
-    """A file with its head put back, which a pipe cannot do by seeking."""
+    """A file whose first bytes, already read, are put back in front, since a pipe cannot seek."""
 
     def __init__(self, head: bytes, rest: IO[bytes]) -> None:
         self._head, self._rest = io.BytesIO(head), rest

@@ -1,4 +1,4 @@
-"""Rows of text, given out as they come."""
+"""Reading a text file or a pipe as a stream, which yields rows as they arrive."""
 
 import logging
 import math
@@ -34,11 +34,14 @@ from s2g_graphdb.series.stamp_faults import StreamStamps
 
 logger = logging.getLogger(__name__)
 
-_ROWS_TO_TRUST = 16
-"""A choice that rests on the values, not the names, waits for this many rows."""
+# A choice of columns that rests on their values, not their names, waits for this many rows.
+_ROWS_TO_TRUST_CHOICE = 16
 
+# If this many rows leave the columns ambiguous, the stream is refused. An ambiguous decimal mark
+# may be guessed from then on.
 _ROWS_TO_REFUSE = 64
-_MOST_HELD = 32 * MEGABYTE
+# Rows with ambiguous dates or numbers are held back until they take this much memory.
+_MAX_HELD_BYTES = 32 * MEGABYTE
 
 
 def read_stream(
@@ -79,7 +82,10 @@ def _text(source: Source, blocks: Iterator[bytes], options: Options) -> Iterator
 
 
 class _Reader:
-    """Reads one file. Its first rows are held back only while they could mean two things."""
+    """A reader for one file of a stream. It holds rows back only while they are ambiguous.
+
+    After a rotation, the next reader takes over what the `earlier` one has learned.
+    """
 
     def __init__(self, label: str, options: Options, earlier: "_Reader | None") -> None:
         self._label, self._options = label, options
@@ -104,7 +110,7 @@ class _Reader:
             last = not block
             if self._rows is None:
                 head += block
-                if not head.strip() or (held := self._opening(head, last)) is None:
+                if not head.strip() or (held := self._first_rows(head, last)) is None:
                     continue
                 head = b""
             elif not last:
@@ -113,14 +119,15 @@ class _Reader:
                     held = part
                 else:
                     held.extend(part)
-            # Every try reads all that is held, so tries thin out as that grows.
+            # Each attempt parses all held rows, so the next waits until they have grown by an
+            # eighth.
             if held is None or not (last or len(held) > tried + tried // 8):
                 continue
             self._numbers.rows_to_guess = 0 if last else _ROWS_TO_REFUSE
             try:
                 piece = self._piece(held)
             except SpellingError as doubt:
-                self._wait(doubt, held, last)
+                self._hold_back(doubt, held, last)
                 tried = len(held)
                 continue
             held, tried = None, 0
@@ -129,8 +136,8 @@ class _Reader:
         if self._rows is not None:
             self._rows.finish()
 
-    def _opening(self, head: bytes, last: bool) -> Table | None:
-        """The first rows, once they show the layout and the columns."""
+    def _first_rows(self, head: bytes, last: bool) -> Table | None:
+        """Return the rows so far if they settle the layout and the columns, or else None."""
         label, options = self._label, self._options
         rows: DelimitedRows | JsonRows
         count, doubtful, header = 0, False, None
@@ -162,7 +169,7 @@ class _Reader:
             ):
                 raise
             return None
-        if doubtful and count < _ROWS_TO_TRUST and not last:
+        if doubtful and count < _ROWS_TO_TRUST_CHOICE and not last:
             return None
         if table.width > 1 and choice is not self._earlier:
             logger.info("%s: %s.", label, choice.described())
@@ -190,9 +197,9 @@ class _Reader:
             values = np.concatenate([np.full((before, *values.shape[1:]), np.nan), values])
         return replace(piece, values=values)
 
-    def _wait(self, doubt: SpellingError, held: Table, last: bool) -> None:
+    def _hold_back(self, doubt: SpellingError, held: Table, last: bool) -> None:
         size = sum(chunk.nbytes for column in held.columns for chunk in column.chunks)
-        if last or size > _MOST_HELD:
+        if last or size > _MAX_HELD_BYTES:
             raise doubt
         if not self._warned:
             warnings.warn(f"{doubt} Until then, rows are held back.", S2GWarning, stacklevel=2)

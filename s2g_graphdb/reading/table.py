@@ -12,13 +12,15 @@ import pyarrow.compute as pc
 from s2g_graphdb.arrays import BoolArray, IntArray
 from s2g_graphdb.errors import InputError
 
-_SAMPLE = 48
-_LONGEST_QUOTE = 40
-_LONGEST_LIST = 12
+# A column's kind is judged from this many evenly spaced cells in each of a few chunks.
+_SAMPLED_CELLS = 48
+# These two keep a message to one readable line.
+_MAX_QUOTED_CHARACTERS = 40
+_MAX_LISTED_NAMES = 12
 
 
 class UnsettledError(InputError):
-    """The rows so far leave something open, which more rows of a stream may settle."""
+    """The rows read so far are ambiguous. In a stream, more rows may settle the matter."""
 
 
 class SpellingError(UnsettledError):
@@ -27,7 +29,11 @@ class SpellingError(UnsettledError):
 
 @dataclass(eq=False)
 class Column:
-    """Cells in chunks. A chunk is text, unless its format or its neighbours gave it a type."""
+    """One column's cells, as Arrow chunks.
+
+    A chunk holds text, unless the file's format gave it a type or one was inferred from earlier
+    chunks.
+    """
 
     name: str
     chunks: list[pa.Array]
@@ -35,12 +41,14 @@ class Column:
     named: bool = True
 
     def sample(self) -> list[object]:
-        """Some cells that are not empty, from the start and from all through."""
+        """Return some cells that are not empty, spread over the whole column."""
         cells = []
         for chunk in self.chunks[:: len(self.chunks) // 4 + 1]:
             chunk = chunk.drop_null() if chunk.null_count else chunk
-            if len(chunk) > _SAMPLE:
-                chunk = chunk.take(np.arange(_SAMPLE) * (len(chunk) - 1) // (_SAMPLE - 1))
+            if len(chunk) > _SAMPLED_CELLS:
+                chunk = chunk.take(
+                    np.arange(_SAMPLED_CELLS) * (len(chunk) - 1) // (_SAMPLED_CELLS - 1)
+                )
             cells += chunk.to_pylist()
         return cells
 
@@ -64,7 +72,7 @@ class Table:
     Attributes:
         label: What messages call the source.
         places: The line or row number of each row, in parts.
-        delimiter: What parted the cells of a text file.
+        delimiter: What separated the cells of a text file.
     """
 
     label: str
@@ -99,7 +107,7 @@ class Table:
         self.places += other.places
 
     def blank(self, names: set[str]) -> None:
-        """Let go of the cells of these columns, which keep their places."""
+        """Free the cells of the named columns. The columns stay, so that positions still hold."""
         for column in self.columns:
             if column.name in names:
                 column.chunks = [pa.nulls(len(self))]
@@ -120,7 +128,7 @@ class Table:
         raise IndexError(row)
 
     def about(self, column: Column, row: int) -> str:
-        """How a message on one cell begins."""
+        """Describe a cell's place and content, as the start of an error message."""
         return f"{self.where(row)}: {quoted(column.cell(row))} in column {quoted(column.name)}"
 
 
@@ -149,7 +157,7 @@ def trimmed(text: pa.Array) -> pa.Array:
 
 
 def flags(mask: pa.Array) -> BoolArray:
-    """An Arrow mask for NumPy, with null as False."""
+    """Convert an Arrow mask to a NumPy one, with null as False."""
     return (mask.fill_null(False) if mask.null_count else mask).to_numpy(zero_copy_only=False)
 
 
@@ -158,15 +166,15 @@ def quoted(text: str) -> str:
 
 
 def pasted(name: str) -> str:
-    """The name as one word of a command line. Double quotes serve on Windows too."""
+    """Quote a name for a command line, in double quotes where it can, since Windows takes those."""
     plain = shlex.quote(name)
     return plain if plain == name or re.search(r'[$`"\\!%]', name) else f'"{name}"'
 
 
 def listed(names: Iterable[str], remarks: Mapping[str, str] | None = None) -> str:
     names = [shortened(name) + (f" ({remarks[name]})" if remarks else "") for name in names]
-    more = f" and {len(names) - _LONGEST_LIST:,} more" if len(names) > _LONGEST_LIST else ""
-    return ", ".join(names[:_LONGEST_LIST]) + more
+    more = f" and {len(names) - _MAX_LISTED_NAMES:,} more" if len(names) > _MAX_LISTED_NAMES else ""
+    return ", ".join(names[:_MAX_LISTED_NAMES]) + more
 
 
 def _tidy_name(name: str) -> str:
@@ -175,7 +183,7 @@ def _tidy_name(name: str) -> str:
 
 
 def shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+    return text if len(text) <= _MAX_QUOTED_CHARACTERS else text[:_MAX_QUOTED_CHARACTERS] + "..."
 
 
 def _empty_cells(chunk: pa.Array) -> BoolArray:

@@ -21,14 +21,16 @@ logger = logging.getLogger(__name__)
 
 Rows = DelimitedRows | json_rows.JsonRows
 
-_LONGEST_HEAD = 8 * MEGABYTE
-_WORTH_A_BAR = 64 * MEGABYTE
+# If lines are very long, the head ends after this many bytes instead of after HEAD_ROWS lines.
+_MAX_HEAD_BYTES = 8 * MEGABYTE
+# A smaller file is read too quickly for a progress bar to help.
+_MIN_BYTES_FOR_PROGRESS = 64 * MEGABYTE
 
 
 def read_text(source: Source, options: Options) -> Table:
     size = source.path.stat().st_size if source.path else 0
-    # Closing it takes the progress bar away before any error is shown.
-    with closing(_watched(source, size, options)) as blocks:
+    # Closing the generator removes the progress bar before any error is shown.
+    with closing(_blocks_with_progress(source, size, options)) as blocks:
         return _table_of(whole_lines(blocks, source.label, options), source.label, options)
 
 
@@ -37,7 +39,7 @@ def _table_of(blocks: Iterator[bytes], label: str, options: Options) -> Table:
     if json_rows.is_json(head) and json_rows.is_document(head):
         parts, size = [], 0
         for block in chain([head], blocks):
-            # It is parsed in one piece, as a line is.
+            # A JSON document is parsed in one piece, so the limit on a line's length applies.
             options.check_line(size := size + len(block), label)
             parts.append(block)
         return json_rows.read_document(b"".join(parts), label, options)
@@ -69,18 +71,20 @@ def _table_of(blocks: Iterator[bytes], label: str, options: Options) -> Table:
 
 
 def _head(blocks: Iterator[bytes], options: Options) -> tuple[bytes, bool]:
-    """Enough lines to show the layout, and whether they are all that there is."""
+    """Read enough lines to show the layout. Also return whether they are the whole file."""
     head, lines = b"", 0
     for block in blocks:
         head, lines = head + block, lines + block.count(b"\n")
         shown = lines - options.skip_rows
-        if shown > HEAD_ROWS or (shown > 3 and len(head) > _LONGEST_HEAD):
+        if shown > HEAD_ROWS or (shown > 3 and len(head) > _MAX_HEAD_BYTES):
             return head, False
     return head, True
 
 
-def _watched(source: Source, size: int, options: Options) -> Generator[bytes, None, None]:
-    if size < _WORTH_A_BAR:
+def _blocks_with_progress(
+    source: Source, size: int, options: Options
+) -> Generator[bytes, None, None]:
+    if size < _MIN_BYTES_FOR_PROGRESS:
         yield from source.blocks(options)
         return
     with progress.task(f"Reading {source.label}", size) as advance:

@@ -22,13 +22,19 @@ Stamps = tuple[TimeArray, IntArray | None]
 """Times and UTC offsets, as a Recording has them."""
 
 _NAT = np.datetime64("NaT", "ns")
+# These stand in for an offset where a time has no usable zone, and where its suffix is no zone at
+# all. Both exceed any real offset in seconds.
 _NO_ZONE, _NOT_A_ZONE = 1 << 20, 1 << 21
-_PARTS = (
+_DATE_TIME_FIELDS = (
     r"(?i)^(?P<date>.*?)(?:[ t_,:-]+(?P<hour>\d\d?):(?P<minute>\d\d)"
     r"(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,9})\d*)?)?"
     r"(?: ?(?P<half>[ap])\.?m\b\.?)?(?P<zone>.*?)(?P<year> [12]\d{3})??)?$"
 )
-_ZONE = re.compile(r"(z|utc|gmt|[a-z]{2,4}t|msk)? ?(?:([-+])(\d\d?):?(\d\d)?(?: ?[\[(a-z].*)?)?")
+_ZONE_FIELDS = re.compile(
+    r"(z|utc|gmt|[a-z]{2,4}t|msk)? ?(?:([-+])(\d\d?):?(\d\d)?(?: ?[\[(a-z].*)?)?"
+)
+# Neo4j stores no larger offset from UTC.
+_MAX_OFFSET_HOURS = 18
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class TimeColumns:
     Attributes:
         names: One column; a date and a time of day; or year, month, day and so on.
         number_format: The unit or pattern of a first column of numbers.
-        in_parts: There is one column of numbers for each part of the date.
+        in_parts: Whether there is one column of numbers for each part of the date.
     """
 
     names: tuple[str, ...]
@@ -47,7 +53,7 @@ class TimeColumns:
 
 
 class Times:
-    """Reads the times of one file, and remembers the order of day and month that they show."""
+    """A parser for the times of one file, which remembers their order of day and month."""
 
     def __init__(self, options: Options, numbers: Numbers) -> None:
         self._format, self._numbers = options.time_format, numbers
@@ -58,7 +64,7 @@ class Times:
         by_name = {column.name: column for column in table.columns}
         first, *rest = columns = [by_name[name] for name in chosen.names]
         if chosen.in_parts:
-            return self._from_parts(table, columns), None
+            return self._from_part_columns(table, columns), None
         pattern = chosen.number_format or self._format
         if pattern in (*epochs.UNITS, epochs.SERIAL):
             values = self._numbers.of(table, first)
@@ -78,11 +84,11 @@ class Times:
         if pattern and not (rest and chosen.number_format):
             times, offsets = _by_pattern(text, pattern)
         else:
-            times, offsets = _iso(text) or self._by_parts(table, first, text)
+            times, offsets = _iso(text) or self._from_free_text(table, first, text)
         _refuse(table, first, np.isnat(times) & flags(text.is_valid()), rest)
         return times, offsets
 
-    def _from_parts(self, table: Table, columns: list[Column]) -> TimeArray:
+    def _from_part_columns(self, table: Table, columns: list[Column]) -> TimeArray:
         units = ("year", "month", "day", "hour", "minute", "second")
         values = [self._numbers.of(table, column) for column in columns]
         parts = pd.DataFrame({"day": 1} | dict(zip(units, values, strict=False)))
@@ -92,13 +98,17 @@ class Times:
         _refuse(table, columns[0], np.isnat(times) & known, columns[1:])
         return times
 
-    def _by_parts(self, table: Table, column: Column, text: pa.Array) -> Stamps:
-        """Each distinct date and zone is read once, and the time of day by arithmetic."""
+    def _from_free_text(self, table: Table, column: Column, text: pa.Array) -> Stamps:
+        """Parse times that are not in ISO 8601.
+
+        For speed, each distinct date and zone is parsed once, and the time of day is added by
+        arithmetic.
+        """
         text = pc.replace_substring_regex(text, r"[\x{a0}\x{202f}]", " ")
         text = pc.replace_substring_regex(text, r"^(\d{8})T(\d\d)(\d\d)(\d\d)", r"\1 \2:\3:\4")
         text = pc.replace_substring_regex(text, rf"(\d,?[ T]+){DOTTED_CLOCK}\b", r"\1\2:\3:\4")
         text = pc.replace_substring_regex(text, r"(\d\d,?[ T]+\d\d?)\.(\d\d)$", r"\1:\2")
-        found = pc.extract_regex(text, _PARTS)
+        found = pc.extract_regex(text, _DATE_TIME_FIELDS)
         part = {name: pc.struct_field(found, name).fill_null("") for name in found.type.names}
 
         def number(
@@ -200,11 +210,11 @@ def _iso(text: pa.Array) -> Stamps | None:
 
 
 def _offsets(zones: pa.Array) -> IntArray:
-    """Seconds east of UTC. A name such as CST fits several zones, and so counts as none."""
+    """Convert zones to seconds east of UTC. An ambiguous name such as CST counts as no zone."""
 
     def seconds(zone: str) -> int:
-        found = _ZONE.fullmatch(zone.strip().lower())
-        if found is None or int(found[3] or 0) > 18:
+        found = _ZONE_FIELDS.fullmatch(zone.strip().lower())
+        if found is None or int(found[3] or 0) > _MAX_OFFSET_HOURS:
             return _NOT_A_ZONE
         if found[2] is None:
             return 0 if found[1] in ("z", "utc", "gmt") else _NO_ZONE
@@ -236,14 +246,14 @@ def _by_pattern(text: pa.Array, pattern: str) -> Stamps:
 
 
 def _nanoseconds(stamps: object) -> TimeArray:
-    """NaT for a time that nanoseconds cannot hold."""
+    """Convert times to datetime64[ns], with NaT for those outside its range."""
     index = pd.DatetimeIndex(stamps)
     index = index if index.tz is None else index.tz_convert(None)
     return index.where((index.year > 1677) & (index.year < 2262)).as_unit("ns").to_numpy()
 
 
 def _integers(column: Column) -> IntArray | None:
-    """The cells exactly, since a float cannot hold an epoch in nanoseconds."""
+    """Return a column as integers if it can be, since a float cannot hold epoch nanoseconds."""
     parts = []
     for chunk in column.chunks:
         chunk = without_missing(trimmed(chunk)) if is_text(chunk) else chunk

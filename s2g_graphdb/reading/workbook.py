@@ -21,7 +21,10 @@ Rows = list[list[Any]]
 
 # A sheet is loaded as a full grid, at this many times the memory of a value for each cell.
 _CELL_COST = 4
-_GLANCE = 48
+# This many rows are looked at to tell whether a first 0 may be a header.
+_FIRST_ZERO_TEST_ROWS = 48
+# A sheet with at most this many rows of values is taken for notes, if another has more.
+_MAX_ROWS_OF_NOTES = 8
 
 
 def read_workbook(file: IO[bytes], label: str, options: Options) -> Table:
@@ -48,9 +51,9 @@ def read_workbook(file: IO[bytes], label: str, options: Options) -> Table:
         if head is not None:
             found[name] = (rows, head)
     # A sheet of notes may hold a number or two.
-    tables = [name for name, (rows, head) in found.items() if len(rows) - head.start > 8] or [
-        *found
-    ]
+    tables = [
+        name for name, (rows, head) in found.items() if len(rows) - head.start > _MAX_ROWS_OF_NOTES
+    ] or [*found]
     if not tables:
         raise InputError(f"{label} has no rows of numbers in {listed(names)}. Check the file.")
     if len(tables) > 1:
@@ -73,7 +76,9 @@ def _table(rows: Rows, head: Head, label: str, options: Options) -> Table:
     ]
     options.check_columns(len(used), label)
     if len(used) == 1 and header is None and options.header is None:
-        warn_of_first_zero([[_text(cell)] for cell in columns[used[0]][:_GLANCE]], label)
+        warn_of_first_zero(
+            [[_text(cell)] for cell in columns[used[0]][:_FIRST_ZERO_TEST_ROWS]], label
+        )
     arrays = [_array(columns[at]) for at in used]
     places = np.arange(head.start, len(rows)) + options.skip_rows + 1
     return Table(label, columns_of(header and [header[at] for at in used], arrays), [places], "row")
@@ -82,7 +87,8 @@ def _table(rows: Rows, head: Head, label: str, options: Options) -> Table:
 def _array(cells: tuple[Any, ...]) -> pa.Array:
     if all(type(cell) in (float, int) or cell == "" for cell in cells):
         return pa.array([None if cell == "" else float(cell) for cell in cells], pa.float64())
-    # An exponent shows that the point of a true number is no thousands separator.
+    # In a mixed column, the number 1.234 is written as 1.234e0, so that its point cannot be taken
+    # for a thousands separator.
     texts = [
         f"{cell!r}e0" if type(cell) is float and re.search(r"\.\d{3}$", repr(cell)) else _text(cell)
         for cell in cells

@@ -1,4 +1,4 @@
-// The ranked list.
+// The ranked list of anomalies.
 
 const rowsOf = ({ rows: [start, end] }) =>
   end - start > 1 ? `${whole(start)} to ${whole(end - 1)}` : whole(start);
@@ -36,7 +36,7 @@ function anomalyButton(report, anomaly) {
   const where = hasTimes(anomaly) ? withoutZone(clock(anomaly.times[0])) : rowsOf(anomaly);
   const label = anomaly.labels[0] ?? (anomaly.suggestion && `${anomaly.suggestion.label}?`);
   const channel = report.channels.length > 1 && report.channels[anomaly.channels[0]];
-  // The sentence names the channel, and its last words tell what it is compared with.
+  // The sentence already names the channel. Its closing comparison is cut, to keep the row short.
   const about = [label, anomaly.why.replace(/ \(compare [^(]*\)(\.$|; also .*)/, "") || channel].filter(Boolean);
   const button = element(
     "button",

@@ -1,4 +1,4 @@
-// From the points of the series to places on the horizontal axis, and on to Plotly's values.
+// Maps the points of the series to places on the horizontal axis, and those to Plotly's values.
 
 function runningSums(steps) {
   let sum = 0;

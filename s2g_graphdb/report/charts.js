@@ -9,7 +9,7 @@ function colour(name, opacity = 1) {
 // A chart that takes drags would keep a finger from scrolling the page.
 const BY_TOUCH = matchMedia("(pointer: coarse)").matches;
 
-/** Plotly obeys some HTML tags in any text. */
+/** Escape text for a chart, since Plotly obeys some HTML tags in any text. */
 const asChartText = (text) =>
   text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 

@@ -36,7 +36,7 @@ class AnomalyNotes:
 
 @dataclass(frozen=True)
 class Comparison:
-    """`walked` holds the reported series' transitions on the primary graph of `baseline`."""
+    """A comparison with a baseline. `walked` is the series' walk on that one's primary graph."""
 
     baseline: str
     similarity: float

@@ -78,7 +78,7 @@ class DetailView {
     const { normal, implied } = anomaly.closeUp ?? {};
     const [count, gap] = [anomaly.shown.length, 22 / (box.clientHeight - 58)];
     const traces = anomaly.shown.flatMap((channel, lane) => {
-      // The axis of time hangs from the first axis of values, so that one lies lowest.
+      // The time axis is anchored to the first value axis, so that one must be the lowest lane.
       const id = lane < count - 1 ? count - lane : "";
       const top = 1 - (lane * (1 + gap)) / count;
       const domain = [Math.max(top - (1 + gap) / count + gap, 0), top];

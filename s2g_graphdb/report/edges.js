@@ -30,7 +30,7 @@ function edgeTrace(graph, edges, name, line) {
   return { name, x: ends(graph.x), y: ends(graph.y), mode: "lines", line, hoverinfo: "skip" };
 }
 
-/** A trace has one width, so edges are grouped by the square root of their share of `most`. */
+/** Draw edges in groups of one width, which grows with the square root of weight / `most`. */
 function weightedTraces(graph, edges, name, color, most, [thinnest, widest]) {
   const groups = Array.from({ length: EDGE_WIDTHS }, () => []);
   for (const edge of edges) {

@@ -9,7 +9,7 @@ function element(tag, className, ...children) {
   return made;
 }
 
-/** The user's own text, which cannot turn the writing around it backwards. */
+/** Wrap a user's text in <bdi>, so that right-to-left characters cannot reorder what is around it. */
 function quoted(text, className = "") {
   return Object.assign(element("bdi", className, text), { title: text });
 }
@@ -43,7 +43,7 @@ function brief(number) {
   return size >= 999.5 ? whole(Math.round(number)) : number.toPrecision(3);
 }
 
-/** Rounded down, so that 100% means all. */
+/** Format a share as a percentage, rounded down so that 100% means all. */
 const percent = (share) => `${Math.floor(share * 1000 + 1e-9) / 10}%`;
 
 /** A time without seconds that are zero. */

@@ -15,38 +15,47 @@ from s2g_graphdb.report.thinning import kept_points
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 
-_SERIES, _SCORE, _ANOMALY, _REST = "#0072B2", "#3D4754", "#D55E00", "#8A94A0"
-_POINTS = 60_000
-_CLOSE_UPS, _CLOSE_UP_POINTS = 20, 2_000
-_LANES = 8
-_NUMBERED = 20
+_SERIES_COLOUR, _SCORE_COLOUR, _ANOMALY_COLOUR, _BELOW_THRESHOLD_COLOUR = (
+    "#0072B2",
+    "#3D4754",
+    "#D55E00",
+    "#8A94A0",
+)
+# All lines together are thinned to about this many points, which keeps a notebook responsive.
+_FIGURE_POINTS = 60_000
+# The surroundings of this many of the first anomalies keep this many points each.
+_DETAILED_ANOMALIES, _POINTS_PER_DETAIL = 20, 2_000
+_FIGURE_CHANNELS = 8
+_NUMBERED_PEAKS = 20
+# Each shaded band is a Plotly shape, and shapes are slow to draw.
+_SHADED_ANOMALIES = 500
 
 
 def series_figure(timeline: Timeline, scores: FloatArray, anomalies: Sequence[Anomaly]) -> Figure:
-    """One row for each channel, above the score. `anomalies` count the timeline's points.
+    """Draw each channel in a row of its own above the score. `anomalies` are given in points.
 
     A long series keeps the low and high of each stretch, and more near the first anomalies. Of
     more than 8 channels, the 8 most to blame are drawn.
     """
     axis = Axis.of(timeline)
     blamed = [channel for anomaly in anomalies for channel in anomaly.channels[:1]]
-    chosen = list(dict.fromkeys([*blamed, *timeline.channels]))[:_LANES]
+    chosen = list(dict.fromkeys([*blamed, *timeline.channels]))[:_FIGURE_CHANNELS]
     lanes = [
-        (_as_text(timeline.title_of(name)), values, _SERIES)
+        (_as_text(timeline.title_of(name)), values, _SERIES_COLOUR)
         for name, values in zip(timeline.channels, timeline.values.T, strict=True)
         if name in chosen
     ]
-    lanes.append(("score", np.asarray(scores), _SCORE))
+    lanes.append(("score", np.asarray(scores), _SCORE_COLOUR))
     closer = [
-        ((each.start - 2 * each.window, each.end + 2 * each.window), _CLOSE_UP_POINTS)
-        for each in anomalies[:_CLOSE_UPS]
+        ((each.start - 2 * each.window, each.end + 2 * each.window), _POINTS_PER_DETAIL)
+        for each in anomalies[:_DETAILED_ANOMALIES]
     ]
     heights = [*[2] * (len(lanes) - 1), 1]
     figure = make_subplots(
         len(lanes), shared_xaxes=True, vertical_spacing=0.1 / len(lanes), row_heights=heights
     )
     for row, (name, values, colour) in enumerate(lanes, 1):
-        points = kept_points(values, _POINTS // len(lanes), closer)
+        points = kept_points(values, _FIGURE_POINTS // len(lanes), closer)
         line = Scatter(
             x=_places(axis, points),
             y=np.where(np.isfinite(values[points]), values[points], np.nan),
@@ -63,7 +72,7 @@ def series_figure(timeline: Timeline, scores: FloatArray, anomalies: Sequence[An
         showlegend=False,
         height=220 + (220 if len(lanes) == 2 else 120 * (len(lanes) - 1)),
         margin={"t": 30, "r": 20, "b": 40, "l": 60},
-        shapes=[_band(axis, anomaly) for anomaly in anomalies[:500]],
+        shapes=[_band(axis, anomaly) for anomaly in anomalies[:_SHADED_ANOMALIES]],
     )
 
 
@@ -74,11 +83,14 @@ def _peaks(timeline: Timeline, axis: Axis, anomalies: Sequence[Anomaly]) -> Scat
         y=[anomaly.score for anomaly in anomalies],
         name="anomalies",
         mode="markers+text",
-        text=[str(each.rank) if each.rank <= _NUMBERED else "" for each in anomalies],
+        text=[str(each.rank) if each.rank <= _NUMBERED_PEAKS else "" for each in anomalies],
         textposition="middle right",
         marker={
             "size": 8,
-            "color": [_ANOMALY if each.significant else _REST for each in anomalies],
+            "color": [
+                _ANOMALY_COLOUR if each.significant else _BELOW_THRESHOLD_COLOUR
+                for each in anomalies
+            ],
             "symbol": ["circle" if each.significant else "circle-open" for each in anomalies],
         },
         hovertext=[
@@ -93,7 +105,7 @@ def _peaks(timeline: Timeline, axis: Axis, anomalies: Sequence[Anomaly]) -> Scat
 
 def _band(axis: Axis, anomaly: Anomaly) -> dict[str, Any]:
     start, end = map(str if axis.kind == "date" else float, _places(axis, _edges(anomaly)))
-    colour = _ANOMALY if anomaly.significant else _REST
+    colour = _ANOMALY_COLOUR if anomaly.significant else _BELOW_THRESHOLD_COLOUR
     return {
         **{"type": "rect", "xref": "x", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1},
         **{"fillcolor": colour, "opacity": 0.2, "layer": "below"},
@@ -111,5 +123,5 @@ def _places(axis: Axis, points: ArrayLike) -> np.ndarray:
 
 
 def _as_text(name: str) -> str:
-    """plotly obeys some HTML tags in any text, and TeX between dollars."""
+    """Escape a name, since Plotly obeys some HTML tags in any text, and TeX between dollars."""
     return html.escape(name, quote=False).replace("$", "&#36;")

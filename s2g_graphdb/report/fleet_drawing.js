@@ -3,7 +3,7 @@
 const LEVELS = 90;
 const [BLUE, ORANGE, GLOW] = ["#0072b2", "#d55e00", "#f5ec7f"];
 
-/** The pen of a canvas, which then has as many pixels as the screen gives it. */
+/** Size a canvas to the screen's pixel density, and return its 2D context. */
 function penOf(canvas) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   canvas.width = Math.round(width * devicePixelRatio);

@@ -2,7 +2,7 @@
 
 const [CHOICES_A_PAGE, CLOSE_UPS_A_PAGE] = [100, 12];
 
-/** Fill a list a page at a time. `rest` words what the list holds no row for. */
+/** Fill a list a page at a time. `rest` is a last line, which says what was left out. */
 function fillList(list, items, row, size, rest = "") {
   const more = (from) => {
     list.append(...items.slice(from, from + size).map((item) => element("li", "", row(item))));

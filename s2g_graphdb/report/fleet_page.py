@@ -12,16 +12,30 @@ from s2g_graphdb.report.packing import Json, fitting, packed
 from s2g_graphdb.report.page import write_html
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
 
-_SCRIPTS = ("elements", "unpacking", "fleet_drawing", "fleet_timeline", "fleet_lists", "fleet_main")
-_MOST_BINS, _BINS_IN_ALL = 600, 600_000  # of one series' overview, and of all together
+_FLEET_SCRIPTS = (
+    "elements",
+    "unpacking",
+    "fleet_drawing",
+    "fleet_timeline",
+    "fleet_lists",
+    "fleet_main",
+)
+# A series' overview is cut into bins. The limit for the page bounds the size of the file.
+_MAX_BINS_PER_SERIES, _MAX_BINS_PER_PAGE = 600, 600_000
 _CLOSE_UP_BINS = 240
-_LEAST_AROUND = 32  # points to either side of an anomaly
-_LEVELS = 90  # a value is one printable character
+# A close-up shows at least this many points on either side of its anomaly.
+_MIN_CLOSE_UP_MARGIN = 32
+# Values are quantised to this many steps, so that each is one printable ASCII character. It must
+# equal LEVELS in fleet_drawing.js.
+_BAND_LEVELS = 90
 MOST_CLOSE_UPS = 8_000
 
 
 def series_content(name: str, timeline: Timeline, channel: str, count: int) -> Json:
-    """One of `count` series, as its lows and highs in equal parts of its time, or of its rows."""
+    """Summarise a series as its low and high in equal bins of time, or of rows.
+
+    `count` is the number of series on the page, which share its bins.
+    """
     values, rows = timeline.values_of(channel), timeline.rows_between(0, len(timeline))
     places, timed = rows.astype(np.float64), False
     if timeline.times is not None and not np.isnat(timeline.times).all():
@@ -30,7 +44,7 @@ def series_content(name: str, timeline: Timeline, channel: str, count: int) -> J
     real = (rows != NO_ROW) & ~np.isnan(places)
     places, values = places[real], values[real]
     first, last = float(places.min()), float(places.max())
-    count = max(min(_MOST_BINS, _BINS_IN_ALL // count, len(places) // 2), 1)
+    count = max(min(_MAX_BINS_PER_SERIES, _MAX_BINS_PER_PAGE // count, len(places) // 2), 1)
     bins = ((places - first) * (count / (last - first or 1))).astype(np.int64).clip(max=count - 1)
     return {
         "name": name,
@@ -43,8 +57,8 @@ def series_content(name: str, timeline: Timeline, channel: str, count: int) -> J
 
 
 def close_up(timeline: Timeline, channel: str, start: int, end: int, window: int) -> Json:
-    """The values of an anomaly at these points, with as much again to either side."""
-    around = max(end - start, window, _LEAST_AROUND)
+    """Summarise the points from `start` to `end`, with at least as many again on either side."""
+    around = max(end - start, window, _MIN_CLOSE_UP_MARGIN)
     first = max(start - around, 0)
     values = timeline.values_of(channel)[first : end + around]
     count = min(len(values), _CLOSE_UP_BINS)
@@ -60,7 +74,7 @@ def write_fleet_page(
     groups: dict[str, list[Json]],
     close_ups: Sequence[Json],
 ) -> None:
-    """Each list comes the most wanted first, since what does not fit is cut from its end.
+    """Write the page. Each list must have its most important items first, as its end may be cut.
 
     `groups` and `close_ups` name anomalies by their places in `anomalies`.
     """
@@ -76,11 +90,11 @@ def write_fleet_page(
             parts.append(packed({name: fitting(rows, share * (room - sum(map(len, parts))))}))
         return " ".join(parts)
 
-    write_html(path, facts["title"], "fleet.html", ("page.css", "fleet.css"), _SCRIPTS, data)
+    write_html(path, facts["title"], "fleet.html", ("page.css", "fleet.css"), _FLEET_SCRIPTS, data)
 
 
 def times_of(row: dict[str, Any]) -> Json:
-    """Where it lies on the timeline, in milliseconds, and its times on its own clock."""
+    """Return a row's start and end: as milliseconds on the timeline, and as local text."""
     times: list[datetime] = [row["start_time"], row["end_time"]]
     if not all(times):
         return {}
@@ -94,7 +108,7 @@ def times_of(row: dict[str, Any]) -> Json:
 
 
 def _band(values: FloatArray, bins: np.ndarray, count: int) -> Json:
-    """Each bin's low and high as a character from "!" up, or a space if it holds nothing."""
+    """Encode each bin's low and high as a character from "!" up, or a space for an empty bin."""
     known = np.isfinite(values)
     lows, highs = np.full(count, np.inf), np.full(count, -np.inf)
     np.minimum.at(lows, bins[known], values[known])
@@ -103,9 +117,9 @@ def _band(values: FloatArray, bins: np.ndarray, count: int) -> Json:
 
     def text(ends: FloatArray) -> str:
         filled = np.isfinite(ends)
-        # Halves, so that the range of any floats is one too.
+        # The values are halved, so that the difference of any two floats cannot overflow.
         shares = (np.where(filled, ends, low) / 2 - low / 2) / (high / 2 - low / 2 or 1)
-        levels = np.rint(shares * _LEVELS) if high > low else _LEVELS // 2
+        levels = np.rint(shares * _BAND_LEVELS) if high > low else _BAND_LEVELS // 2
         return np.where(filled, 33 + levels, 32).astype(np.uint8).tobytes().decode()
 
     thin = np.array_equal(lows, highs)

@@ -37,7 +37,7 @@ class FleetTimeline {
     this.arrange();
   }
 
-  /** Light these anomalies up. Their series move to the top, and a stretch of time fills the view. */
+  /** Highlight anomalies. `raise` moves their series to the top, and `during` zooms to that time. */
   mark(anomalies, { raise = false, during = null } = {}) {
     this.picked = new Set(anomalies);
     if (!raise) return this.draw(true);
@@ -114,7 +114,7 @@ class FleetTimeline {
     }
   }
 
-  /** From a series' own places to pixels. One without times always has its own length. */
+  /** Return a map from a series' places to pixels. A series without times fills the width. */
   scale(series, width) {
     const [from, to] = this.shared && series.timed ? this.view : series.extent;
     return (place) => (width * (place - from)) / (to - from || 1);

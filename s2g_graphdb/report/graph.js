@@ -18,7 +18,7 @@ class GraphView {
     };
   }
 
-  /** Among the report's graphs, of which the first is the primary one. */
+  /** The index of the chosen graph among the report's graphs. The first is the primary one. */
   get index() {
     return this.choice.value === BOTH_WALKS ? 0 : Number(this.choice.value);
   }

@@ -14,20 +14,23 @@ from s2g_graphdb.arrays import IntArray
 
 Json = dict[str, Any]
 
-_LEVEL = 4
+_ZLIB_LEVEL = 4
 
 
 def packed(content: Any) -> str:
-    """JSON, deflated and in base64, where no text of the user's can be taken for markup."""
-    return base64.b64encode(zlib.compress(_json(content), _LEVEL)).decode()
+    """Encode content as deflated JSON in base64, so that no user's text can be taken for markup."""
+    return base64.b64encode(zlib.compress(_json(content), _ZLIB_LEVEL)).decode()
 
 
 def fitting(
     items: Iterable[Json], room: float, more: Callable[[Json], int] = lambda item: 0
 ) -> list[Json]:
-    """The first items that fit when packed, each with `more` bytes; the very first in any case."""
+    """Return the first items that fit in `room` bytes when packed, and always at least one.
+
+    `more` gives the further bytes that an item will take elsewhere in the page.
+    """
     taken: list[Json] = []
-    stream = zlib.compressobj(_LEVEL)
+    stream = zlib.compressobj(_ZLIB_LEVEL)
     for item in items:
         deflated = stream.compress(_json(item)) + stream.flush(zlib.Z_SYNC_FLUSH)
         room -= len(deflated) * 4 / 3 + more(item)
@@ -38,12 +41,16 @@ def fitting(
 
 
 def differences(points: IntArray) -> list[int]:
-    """Rising integers as steps, which deflate far better."""
+    """Delta-encode rising integers, which then deflate far better."""
     return np.diff(points, prepend=0).tolist()
 
 
 def rounded(values: ArrayLike, digits: int) -> list[Any]:
-    """To `digits` digits of their usual scale, which no spike or offset sways. NaN is None."""
+    """Round values to `digits` significant digits of their spread, with None for NaN.
+
+    The spread is the median absolute deviation, so that neither a spike nor an offset changes the
+    precision.
+    """
     array = np.asarray(values, dtype=np.float64)
     known = np.isfinite(array)
     if known.any():

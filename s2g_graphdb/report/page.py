@@ -19,8 +19,9 @@ from s2g_graphdb.saving import replacing
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 
-_MOST_BYTES = 9_500_000
-_SCRIPTS = (
+# This keeps the file under the 10 MB that the manual promises.
+_MAX_PAGE_BYTES = 9_500_000
+_REPORT_SCRIPTS = (
     *("elements", "unpacking", "charts", "axis", "lines", "edges"),
     *("series", "anomalies", "detail", "graph", "main"),
 )
@@ -52,7 +53,7 @@ def write_report(
         return " ".join(payload.parts(room))
 
     plotly = get_plotlyjs().replace("\r\n", "\n")
-    write_html(path, name, "page.html", ("page.css",), _SCRIPTS, data, plotly=plotly)
+    write_html(path, name, "page.html", ("page.css",), _REPORT_SCRIPTS, data, plotly=plotly)
 
 
 def write_html(
@@ -70,11 +71,11 @@ def write_html(
         page = Template(_asset(template))
         fields = libraries | {
             "title": html.escape(title[:200]),
-            "policy": _policy(*libraries.values(), script),
+            "policy": _content_security_policy(*libraries.values(), script),
             "style": "\n".join(map(_asset, styles)),
             "script": script,
         }
-        room = _MOST_BYTES - len(_encoded(page.substitute(fields, data="")))
+        room = _MAX_PAGE_BYTES - len(_encoded(page.substitute(fields, data="")))
         draft.write_bytes(_encoded(page.substitute(fields, data=data(room))))
 
 
@@ -83,12 +84,12 @@ def _asset(name: str) -> str:
 
 
 def _encoded(text: str) -> bytes:
-    # A name taken from a file's may hold bytes that are no text.
+    # A name taken from a file's name may hold bytes that are not valid Unicode.
     return text.encode(errors="replace")
 
 
-def _policy(*scripts: str) -> str:
-    """The browser may fetch nothing, and run only these very scripts."""
+def _content_security_policy(*scripts: str) -> str:
+    """Return a policy that lets the browser fetch nothing, and run only these scripts."""
     sums = (base64.b64encode(hashlib.sha256(script.encode()).digest()) for script in scripts)
     allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in sums)
     return (

@@ -20,18 +20,25 @@ from s2g_graphdb.scoring.scorer import RELATION
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import Timeline
 
-# The most of the room that each part may take. The series itself has all that they leave.
+# The largest share of the page's bytes that each part may take. The series gets what is left.
 _LIST_SHARE, _GRAPH_SHARE, _CLOSE_UP_SHARE = 0.15, 0.2, 0.4
-# About what a drawn point takes when packed. A first guess only: the result is measured.
+# A drawn point takes about this many bytes when packed. It is a first guess, which is then
+# measured.
 _POINT_BYTES = 5
+# Up to this many points around each anomaly are kept without thinning.
 _CLOSE_UP_POINTS = 20_000
+# The sparkline beside an anomaly in the list has about this many points.
 _OUTLINE_POINTS = 48
-# As many channels as the page shows at once.
-_LANES, _CLOSE_UP_LANES = 4, 3
+# The main chart and a close-up show at most this many channels at once.
+_PAGE_LANES, _CLOSE_UP_LANES = 4, 3
+# A close-up's lines of normal and implied values are thinned to about this many points.
+_COMPARISON_LINE_POINTS = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class Payload:
+    """The data of the report on one series."""
+
     name: str
     timeline: Timeline
     model: Model
@@ -68,7 +75,7 @@ class Payload:
             "period": [_clock(timeline.time_at(int(point))) for point in ends],
             "channels": timeline.channels,
             "titles": list(map(timeline.title_of, timeline.channels)),
-            "lanes": _LANES,
+            "lanes": _PAGE_LANES,
             "method": self.model.settings.method,
             "threshold": _number(self.model.threshold),
             "anomalyCount": len(self.anomalies),
@@ -97,7 +104,7 @@ class Payload:
             "evidence": anomaly.evidence,
             "why": anomaly.why,
             "channels": [self.timeline.channels.index(name) for name in anomaly.channels],
-            "shown": [self.timeline.channels.index(name) for name in _shown(anomaly)],
+            "shown": [self.timeline.channels.index(name) for name in _close_up_channels(anomaly)],
             "ties": anomaly.broken_ties,
             "outline": _outline(near),
             "labels": list(notes.labels),
@@ -115,12 +122,12 @@ class Payload:
         first = max(start, min(anomaly.peak - _CLOSE_UP_POINTS // 2, end - _CLOSE_UP_POINTS))
         points = np.arange(first, min(end, first + _CLOSE_UP_POINTS))
         normal, moved = self.explainer.normal_values(self.timeline.values, anomaly, points)
-        line = _line(normal, kept_points(normal, 2000), 3, first)
+        line = _line(normal, kept_points(normal, _COMPARISON_LINE_POINTS), 3, first)
         lines = len(self._lanes(anomaly)) + 1
         implied = None
         if anomaly.broken_ties:
             values = self.explainer.implied(self.timeline.values, anomaly, points)
-            implied = _line(values, kept_points(values, 2000), 4, first)
+            implied = _line(values, kept_points(values, _COMPARISON_LINE_POINTS), 4, first)
         return {
             "span": [start, end],
             "points": min(end - start, _CLOSE_UP_POINTS) * lines,
@@ -137,13 +144,13 @@ class Payload:
 
     def _lanes(self, anomaly: Anomaly) -> Sequence[str]:
         channels = self.timeline.channels
-        return channels if len(channels) <= _LANES else _shown(anomaly)
+        return channels if len(channels) <= _PAGE_LANES else _close_up_channels(anomaly)
 
     def _blamed(self, anomaly: Anomaly) -> FloatArray:
         return self.timeline.values_of(anomaly.channels[0])
 
     def _series(self, close: Sequence[Anomaly], room: int) -> str:
-        """The channels and the score, as finely as the room allows."""
+        """Pack the channels and the score, thinned until they fit in `room` characters."""
         timeline, axis = self.timeline, Axis.of(self.timeline)
         closer: dict[str | None, list[tuple[Span, int]]] = {}
         for anomaly in close:
@@ -175,15 +182,18 @@ class Payload:
                 near /= 2
 
 
-def _shown(anomaly: Anomaly) -> list[str]:
-    """The channels of its close-up: the worst, both ends of a broken tie, then the next worst."""
+def _close_up_channels(anomaly: Anomaly) -> list[str]:
+    """Choose a close-up's channels: the worst, both ends of a broken tie, then the next worst."""
     first, *others = anomaly.channels
     tied = anomaly.broken_ties[0] if anomaly.broken_ties else ()
     return list(dict.fromkeys([first, *tied, *others]))[:_CLOSE_UP_LANES]
 
 
 def _axis_content(axis: Axis, kept: list[IntArray], most: int) -> Json:
-    """An uneven clock has a knot at every point. Then only the times of drawn points are kept."""
+    """Encode the axis for the page.
+
+    An uneven clock has a knot at every point, so then only the knots of drawn points are kept.
+    """
     if len(axis.points) > most:
         points = distinct([axis.points[[0, -1]], *kept])
         axis = replace(axis, points=points, places=axis.at(points))

@@ -163,7 +163,7 @@ class SeriesView {
     const shown = anomalies
       .filter((anomaly) => this.view[0] <= place(anomaly) && place(anomaly) <= this.view[1])
       .slice(0, MARKED_PEAKS);
-    // A number gives way to a better one that it would run into.
+    // A peak's number is hidden if it would overlap that of a higher-ranked peak.
     const room = (18 * (this.view[1] - this.view[0])) / this.box.clientWidth;
     const isNumbered = (anomaly, index) =>
       index < NUMBERED_PEAKS &&

@@ -9,7 +9,8 @@ from s2g_graphdb.series.clock import LONGEST_BRIDGE
 
 Span = tuple[int, int]
 
-_BLOCK = 1 << 18
+# A series is thinned this many points at a time, to bound the temporary arrays.
+_THINNING_BLOCK_POINTS = 1 << 18
 
 
 def stride(size: int, most: int) -> int:
@@ -18,7 +19,7 @@ def stride(size: int, most: int) -> int:
 
 
 def kept_points(values: FloatArray, most: int, closer: Iterable[tuple[Span, int]] = ()) -> IntArray:
-    """The lowest and highest of each stretch, about `most` in all, in order.
+    """Choose about `most` points by min-max decimation: the lowest and highest of each stretch.
 
     Each span in `closer` is thinned again to a number of its own. A kept point whose value is
     missing stands for a long hole; the short ones are bridged, as the detector bridges them.
@@ -43,7 +44,7 @@ def _extremes(values: FloatArray, step: int) -> IntArray:
     if step == 1:
         return np.flatnonzero(np.isfinite(values))
     picks = [np.array([0, len(values) - 1])]
-    size = max(_BLOCK // step, 1) * step
+    size = max(_THINNING_BLOCK_POINTS // step, 1) * step
     for start in range(0, len(values), size):
         block = values[start : start + size]
         grid = np.append(block, np.full(-len(block) % step, np.nan)).reshape(-1, step)
@@ -55,7 +56,10 @@ def _extremes(values: FloatArray, step: int) -> IntArray:
 
 
 def _holes(values: FloatArray, step: int) -> IntArray:
-    """The first point of each long hole and those on either side, for one hole a stretch."""
+    """Return the points that draw long holes: each one's first point, and those on either side.
+
+    Only the longest hole in each stretch of `step` points is kept.
+    """
     missing = np.r_[False, ~np.isfinite(values), False]
     starts, ends = np.flatnonzero(missing[1:] != missing[:-1]).reshape(-1, 2).T
     longest_first = np.argsort(starts - ends, kind="stable")

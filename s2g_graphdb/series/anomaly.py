@@ -14,16 +14,16 @@ class Anomaly:
         score: The score at `peak`. Higher is more anomalous.
         significant: Whether it passes the detector's threshold.
         window: The window of the graph that raised it.
-        evidence: What that graph objects to, such as "rarity" or "shape".
+        evidence: The kind of evidence that raised it, such as "rarity" or "shape".
         channels: The channels to blame, worst first. The graph is that of the first.
         start_time, end_time, peak_time: Times of its earliest row, its latest row and its peak.
         why: One sentence on what happened, in the data's own units and times.
         normal_start, normal_end: The rows of the closest normal stretch, in the fitted series.
-            None if that has nothing normal to compare with.
+            None if that series has no normal stretch to compare with.
         normal_start_time, normal_end_time: Times of that stretch's earliest and latest row.
         broken_ties: Pairs of a channel and one that it usually follows, but here does not.
-        lowest, highest, usual: The first channel's extremes in it, and its median in normal
-            stretches like it. None where there are no such values.
+        lowest, highest, usual: The first channel's extremes during the event, and its median in
+            similar normal stretches. None where there are no such values.
     """
 
     rank: int
@@ -49,7 +49,7 @@ class Anomaly:
     usual: float | None = None
 
     def shifted(self, points: int) -> "Anomaly":
-        """The same event, counted from a start that many points earlier."""
+        """Return the same anomaly with `points` added to its positions."""
         return replace(
             self, start=self.start + points, end=self.end + points, peak=self.peak + points
         )

@@ -1,4 +1,4 @@
-"""The one rule by which the channels of new data meet those of a fitted series.
+"""The rule by which the channels of new data are matched with those of a fitted series.
 
 Channels are matched by name, in any order, and others are left out. Failing that, equally many are
 matched by position if there is just one, or if either side has no names of its own.
@@ -26,9 +26,10 @@ def with_channels(
     units: Sequence[str] = (),
     named: bool = True,
 ) -> Recording:
-    """The recording with exactly the channels of `owner`, in their order and their units.
+    """Return the recording with exactly these `channels`, in this order and in these `units`.
 
-    Unless it is `named`, it came as a bare array, whose column numbers are no names to go by.
+    `owner` is what error messages call the fitted series. `named` is False for a bare array, whose
+    column numbers must not be matched as names.
     """
     channels = tuple(channels)
     columns = _columns(recording.channels, channels, named)
@@ -50,9 +51,10 @@ def has_names(data: Any) -> bool:
 def piece_of_stream(
     piece: Any, channels: Sequence[str], owner: str, units: Sequence[str], any_names: bool = False
 ) -> Recording:
-    """Some rows or a single one, with the channels of `owner` if they have names.
+    """Convert some rows of a stream, or a single row, to a recording.
 
-    `stream` has always taken `any_names`, so there those that cannot be matched are only warned of.
+    Named columns are matched with `channels`. With `any_names`, equally many columns whose names do
+    not match are taken in order with a warning, which `Series2Graph.stream` promises.
     """
     if isinstance(piece, Mapping):
         piece = pd.DataFrame([piece])
@@ -66,7 +68,7 @@ def piece_of_stream(
         piece = [piece]
     recording = as_recording(piece)
     if isinstance(piece, pd.Series) and recording.times is not None and len(channels) > 1:
-        return with_channels(recording, channels, owner)  # one channel over time, and no row
+        return with_channels(recording, channels, owner)  # a time series, not a single row
     if not has_names(piece):
         return recording
     given = recording.channels
@@ -78,7 +80,7 @@ def piece_of_stream(
 
 
 def rows_in(values: FloatArray, count: int, owner: str) -> FloatArray:
-    """As (rows, channels). Of several channels, a flat array is one row, and never interleaved."""
+    """Reshape values to (rows, channels). With several channels, a flat array must be one row."""
     flat = values.ndim == 1 and (count == 1 or len(values) in (0, count))
     if values.shape[1:] != (count,) and not flat:
         raise InputError(

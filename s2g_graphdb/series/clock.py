@@ -1,6 +1,7 @@
-"""What a column of stamps says: its usual step, its holes and its faults.
+"""What a column of timestamps shows: its usual step, its holes and its faults.
 
-Rows are never merged or dropped for their stamps, which decide where missing points are put in.
+Rows are never merged or dropped because of their timestamps. The timestamps only decide where
+missing points are inserted.
 """
 
 import numpy as np
@@ -10,48 +11,59 @@ from s2g_graphdb.arrays import BoolArray, IntArray, TimeArray
 LONGEST_BRIDGE = 8
 """A run of missing points up to this long is bridged. A longer one splits the walk."""
 
-_JITTER = 0.25
+# A step within this share of the usual one is jitter, and counts as even.
+_STEP_TOLERANCE = 0.25
 _HOUR = 3_600 * 10**9
-_NAT = np.iinfo(np.int64).min
-_PART = 1 << 15
-_SAMPLE = 1 << 18
-# Gaps are a habit of the clock when filling them would make up more than this share of the
-# points, or would split the walk more often than once in this many rows.
-_MOST_FILLED = 0.25
-_SHORTEST_MEAN_WALK = 256
-_FEW_HOLES = 5
-# The weeks, as month and first day, on whose Sunday summer time begins somewhere.
+_NAT_AS_INTEGER = np.iinfo(np.int64).min
+# Steps are compared this many at a time, which saves memory and stops at the first uneven block.
+_EVEN_STEP_BLOCK = 1 << 15
+# The median step is taken from at most this many steps, to stay quick.
+_MEDIAN_STEP_SAMPLE = 1 << 18
+# Gaps are regular pauses, not holes, if bridging them would make up more than this share of the
+# points, or if they would split the walk more often than once in _MIN_ROWS_PER_HOLE rows.
+_MAX_BRIDGED_SHARE = 0.25
+_MIN_ROWS_PER_HOLE = 256
+# This many gaps are too few to show regular pauses, however short the series is.
+_HOLES_ALWAYS_ALLOWED = 5
+# Summer time begins, in one country or another, on the Sunday of these weeks: (month, first day).
 _SPRING_WEEKS = ((3, 8), (3, 25), (4, 1), (9, 24), (10, 1))
 
 
 def steps_of(times: TimeArray) -> IntArray:
-    """Nanoseconds from each stamp to the next; 0 beside a missing one."""
+    """Return the nanoseconds from each timestamp to the next, with 0 beside a missing one."""
     ticks = times.astype("datetime64[ns]", copy=False).view(np.int64)
     steps = np.diff(ticks)
-    if len(ticks) and ticks.min() == _NAT:
-        missing = ticks == _NAT
+    if len(ticks) and ticks.min() == _NAT_AS_INTEGER:
+        missing = ticks == _NAT_AS_INTEGER
         steps[missing[1:] | missing[:-1]] = 0
     return steps
 
 
 def even_step(times: TimeArray) -> int | None:
-    """The step of a faultless forward clock, found without an array as long as the times."""
+    """Return the step in nanoseconds if all steps are equal and positive, or else None."""
     if len(times) < 2 or (step := int(steps_of(times[:2])[0])) <= 0:
         return None
     ticks = times.astype("datetime64[ns]", copy=False).view(np.int64)
-    parts = (ticks[start : start + _PART + 1] for start in range(0, len(ticks), _PART))
+    parts = (
+        ticks[start : start + _EVEN_STEP_BLOCK + 1]
+        for start in range(0, len(ticks), _EVEN_STEP_BLOCK)
+    )
     return step if all((np.diff(part) == step).all() for part in parts) else None
 
 
 def usual_step(times: TimeArray) -> int | None:
-    """The median forward step in nanoseconds, shared among the rows if most stamps repeat."""
+    """Return the median forward step in nanoseconds.
+
+    If most timestamps repeat, the clock is coarser than the sampling, and its step is divided among
+    the rows that share a timestamp.
+    """
     if even := even_step(times):
         return even
     steps = steps_of(times)
     forward = steps[steps > 0]
     if not len(forward):
         return None
-    sample = forward[:: len(forward) // _SAMPLE + 1]
+    sample = forward[:: len(forward) // _MEDIAN_STEP_SAMPLE + 1]
     middle = (len(sample) - 1) // 2
     step = int(np.partition(sample, middle)[middle])
     if len(forward) < len(steps):
@@ -62,34 +74,37 @@ def usual_step(times: TimeArray) -> int | None:
 
 
 def usual_pause(times: TimeArray, step: int | None) -> int:
-    """The longest gap, in nanoseconds, that is a habit of this clock and so no hole; else 0.
+    """Return the longest gap, in nanoseconds, that is a regular pause and not a hole, or else 0.
 
-    Weekends between business days and the quiet hours of an event log are such habits.
+    Weekends between business days and the quiet hours of an event log are regular pauses.
     """
     if step is None or even_step(times) == step:
         return 0
     steps = steps_of(times)
     gaps = steps[_is_gap(steps, step)]
-    skipped = _fitting(gaps, step)
+    skipped = _missing_points(gaps, step)
     short = skipped[skipped <= LONGEST_BRIDGE]
-    allowed = max(len(times) // _SHORTEST_MEAN_WALK, _FEW_HOLES)
+    allowed = max(len(times) // _MIN_ROWS_PER_HOLE, _HOLES_ALWAYS_ALLOWED)
     shredded = len(gaps) - len(short) > allowed
-    padded = len(short) > allowed and short.sum() > _MOST_FILLED * (len(times) + short.sum())
+    padded = len(short) > allowed and short.sum() > _MAX_BRIDGED_SHARE * (len(times) + short.sum())
     if not (shredded or padded):
         return 0
-    # The margin takes in the same pause lengthened by a holiday or a clock change.
+    # Half as much again allows for the same pause lengthened by a holiday or a clock change.
     return int(np.sort(gaps)[-allowed - 1]) * 3 // 2
 
 
 def skipped_points(times: TimeArray, step: int | None, pause: int = 0) -> IntArray:
-    """How many points to put in after each but the last: at most enough to split the walk."""
+    """Return how many missing points to insert in each step between the rows.
+
+    A long hole gets only LONGEST_BRIDGE + 1 points, which is enough to split the walk.
+    """
     skipped = np.zeros(max(len(times) - 1, 0), np.int64)
     if step is not None and even_step(times) != step:
         steps = steps_of(times)
         places = np.flatnonzero(_is_gap(steps, step))
         gaps = steps[places]
         holes = (gaps > pause) & ~_is_summer_time(times[places], gaps, step)
-        skipped[places[holes]] = _fitting(gaps[holes], step)
+        skipped[places[holes]] = _missing_points(gaps[holes], step)
     return skipped
 
 
@@ -105,7 +120,7 @@ def faults_of(times: TimeArray) -> dict[str, int]:
     }
     if step := usual_step(times):
         skipped = skipped_points(times, step, usual_pause(times, step))
-        odd = (steps > 0) & (np.abs(steps - step) > int(_JITTER * step))
+        odd = (steps > 0) & (np.abs(steps - step) > int(_STEP_TOLERANCE * step))
         counts["uneven"] = np.count_nonzero(odd)
         counts["bridged"] = np.count_nonzero((skipped > 0) & (skipped <= LONGEST_BRIDGE))
         counts["split"] = np.count_nonzero(skipped > LONGEST_BRIDGE)
@@ -113,16 +128,18 @@ def faults_of(times: TimeArray) -> dict[str, int]:
 
 
 def _is_gap(steps: IntArray, step: int) -> BoolArray:
-    return steps >= 2 * step - int(_JITTER * step)
+    return steps >= 2 * step - int(_STEP_TOLERANCE * step)
 
 
-def _fitting(gaps: IntArray, step: int) -> IntArray:
-    return np.clip(np.floor(gaps / step + _JITTER) - 1, 1, LONGEST_BRIDGE + 1).astype(np.int64)
+def _missing_points(gaps: IntArray, step: int) -> IntArray:
+    return np.clip(np.floor(gaps / step + _STEP_TOLERANCE) - 1, 1, LONGEST_BRIDGE + 1).astype(
+        np.int64
+    )
 
 
 def _is_summer_time(before: TimeArray, gaps: IntArray, step: int) -> BoolArray:
     """Whether each gap is just the hour that local clocks skip on a Sunday night in spring."""
-    skips_hour = (np.abs(gaps - step - _HOUR) <= _JITTER * step) & (step <= _HOUR)
+    skips_hour = (np.abs(gaps - step - _HOUR) <= _STEP_TOLERANCE * step) & (step <= _HOUR)
     if not skips_hour.any():
         return skips_hour
     due = before + np.timedelta64(step, "ns")

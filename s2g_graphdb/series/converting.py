@@ -33,7 +33,7 @@ def as_recording(data: Any) -> Recording:
 
 
 def in_given_order(data: Any, per_row: np.ndarray) -> np.ndarray:
-    """An entry for each row of `data`, from one for each row of `as_recording(data)`."""
+    """Put results for the rows of `as_recording(data)` back in the order of `data` itself."""
     if not isinstance(data, pd.Series | pd.DataFrame):
         return per_row
     order = time_order(times_of(_stamps(data))[0])
@@ -83,7 +83,7 @@ def _stamps(data: pd.Series | pd.DataFrame) -> Any:
 
 
 def _checked(recording: Recording) -> Recording:
-    """One that a user has put together, from lists perhaps."""
+    """Validate a `Recording` that a user has built, and convert any lists in it to arrays."""
     bare, given = as_recording(_floats(recording.values)), recording.channels
     names = _distinct([given] if isinstance(given, str) else given)
     if len(names) != len(bare.channels):
@@ -108,7 +108,7 @@ def _checked(recording: Recording) -> Recording:
 
 
 def _distinct(columns: Iterable[Any]) -> tuple[str, ...]:
-    """A name that repeats gets a number, as in pandas: flow, flow.1, flow.2."""
+    """Make names unique by numbering the repeats, as pandas does: flow, flow.1, flow.2."""
     given = list(map(str, columns))
     names: dict[str, None] = {}
     for name in given:

@@ -7,13 +7,16 @@ from s2g_graphdb.series.clock import LONGEST_BRIDGE
 
 
 def runs(mask: BoolArray) -> tuple[IntArray, IntArray]:
-    """The start and exclusive end of each run of True."""
+    """Return the start and the exclusive end of each run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
 
 
 def bridge(signal: FloatArray) -> IntArray:
-    """Draw a straight line across each short hole, in place; return the hole's length there."""
+    """Fill each short hole in place by linear interpolation.
+
+    Returns the length of the bridged hole at each point, with 0 at all other points.
+    """
     starts, ends = runs(np.isnan(signal))
     short = (ends - starts <= LONGEST_BRIDGE) & (starts > 0) & (ends < len(signal))
     starts, ends = starts[short], ends[short]

@@ -33,7 +33,7 @@ def joined(parts: Sequence[Recording]) -> Recording:
 
 
 def recording_from(timeline: Timeline) -> Recording:
-    """The points that have a row."""
+    """Turn a timeline back into a recording, by dropping the points that were inserted."""
     whole = Recording(timeline.values, timeline.channels, timeline.times, timeline.utc_offsets)
     return rows_of(whole, timeline.rows_between(0, len(timeline)) != NO_ROW)
 
@@ -57,7 +57,7 @@ def concatenated(parts: Sequence[Timeline]) -> Timeline:
 
 
 def following(timeline: Timeline, rows_before: int, last_time: np.datetime64 | None) -> Timeline:
-    """The timeline as the sequel of `rows_before` rows, with any hole since `last_time`."""
+    """Renumber a timeline's rows from `rows_before`, and prepend any hole since `last_time`."""
     hole = 0
     if last_time is not None and timeline.times is not None and len(timeline):
         ends = np.array([last_time, timeline.times[0]])

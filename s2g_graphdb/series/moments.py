@@ -12,8 +12,8 @@ import pandas as pd
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.series.durations import points_in
 
-_DATE = re.compile(r"\d{4}-\d\d?-\d\d?")
-_DURATION = re.compile(r"[\d.]+\s*[^\W\d].*")
+_ISO_DATE = re.compile(r"\d{4}-\d\d?-\d\d?")
+_DURATION_TEXT = re.compile(r"[\d.]+\s*[^\W\d].*")
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Stretch:
 
     @classmethod
     def of(cls, start: Any, end: Any) -> "Stretch":
-        """Whole numbers are rows. A date without a time of day stands for all of that day."""
+        """Parse a stretch. Whole numbers are rows, and a date alone stands for all of that day."""
         rows = _row(start), _row(end)
         if rows[0] is not None and rows[1] is not None:
             if not 0 <= rows[0] < rows[1] < 1 << 62:
@@ -39,7 +39,7 @@ class Stretch:
         if rows != (None, None) or start is None or end is None:
             raise InputError(f"{start!r} to {end!r} is no stretch. Give two rows or two times.")
         first, last = _time(start), _time(end)
-        if type(end) is date or (isinstance(end, str) and _DATE.fullmatch(end.strip())):
+        if type(end) is date or (isinstance(end, str) and _ISO_DATE.fullmatch(end.strip())):
             last += pd.Timedelta(days=1, microseconds=-1)
         if (first.tz is None) != (last.tz is None):
             raise InputError(
@@ -56,8 +56,11 @@ class Stretch:
 
 
 def moment_since(since: str | datetime | timedelta) -> pd.Timestamp:
-    """A time, or that long before now. One without a zone counts as UTC, as stored ones do."""
-    if isinstance(since, str) and _DURATION.fullmatch(since.strip()):
+    """Convert a time, or a duration before now, to UTC.
+
+    A time without a zone counts as UTC, as stored times do.
+    """
+    if isinstance(since, str) and _DURATION_TEXT.fullmatch(since.strip()):
         since = pd.Timedelta(min(points_in(since, 1, "time span") or 0, 1 << 62), "ns")
     if isinstance(since, timedelta):
         return pd.Timestamp.now("UTC") - since
@@ -75,8 +78,8 @@ def _row(value: Any) -> int | None:
 def _time(
     value: Any, wanted: str = "a row such as 1200, or a time such as '2026-03-01 08:00'"
 ) -> pd.Timestamp:
-    # Any other order of day and month would be a guess.
-    clear = _DATE.match(value.strip()) if isinstance(value, str) else None
+    # Only year-month-day is accepted, since any other order would be a guess.
+    clear = _ISO_DATE.match(value.strip()) if isinstance(value, str) else None
     if clear or isinstance(value, date | np.datetime64):
         try:
             if not pd.isna(time := pd.Timestamp(value)):

@@ -10,7 +10,7 @@ from s2g_graphdb.arrays import FloatArray, IntArray, TimeArray
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Values, oldest first, with what is known of them.
+    """The values of a series, oldest first, with their names, times and units.
 
     Attributes:
         values: Shape (points,) for one channel, else (points, channels). NaN is a missing value.
@@ -20,7 +20,7 @@ class Recording:
         utc_offsets: Seconds east of UTC for each point, if the times came with a zone.
         name: What to call the series unless the user says otherwise.
         newest_first: The source ran backwards, so point `i` is its row `len(self) - 1 - i`.
-        units: Of each channel, such as "°C" or "", if the cells of any carried one.
+        units: The unit of each channel, such as "°C" or "". Empty if no channel has a unit.
     """
 
     values: FloatArray

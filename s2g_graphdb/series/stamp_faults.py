@@ -12,7 +12,8 @@ from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.series.clock import faults_of, steps_of
 from s2g_graphdb.series.recording import Recording
 
-_STEPS_TO_TRUST = 16
+# A stream whose backward steps outnumber its forward ones by more than this runs newest first.
+_MAX_EXCESS_BACKWARD_STEPS = 16
 
 
 def warn_of_stamps(label: str, recordings: Sequence[Recording]) -> None:
@@ -32,7 +33,7 @@ def warn_of_stamps(label: str, recordings: Sequence[Recording]) -> None:
 
 
 class StreamStamps:
-    """Watches the stamps of a stream, which cannot be turned round or counted beforehand."""
+    """A check of a stream's timestamps as they arrive, for mixed zones and for backward steps."""
 
     def __init__(self, label: str) -> None:
         self._label = label
@@ -60,7 +61,7 @@ class StreamStamps:
         self._last, before = times[-1:].copy(), self._backward
         self._forward += int(np.count_nonzero(steps > 0))
         self._backward += int(np.count_nonzero(steps < 0))
-        if self._backward > self._forward + _STEPS_TO_TRUST:
+        if self._backward > self._forward + _MAX_EXCESS_BACKWARD_STEPS:
             raise InputError(
                 f"{self._label} runs newest first, and a stream cannot be turned round. "
                 "Use s2g detect --against."

@@ -7,8 +7,10 @@ from s2g_graphdb.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-_JUST_UNDER = 0.8  # of the threshold
-_MANY = 5  # and at least half as many as are listed
+# A score between this share of the threshold and the threshold lies "just under" it.
+_JUST_UNDER_SHARE = 0.8
+# Fewer events just under the threshold are not worth a note to the user.
+_MIN_JUST_UNDER_COUNT = 5
 
 
 def check_threshold(threshold: object, method: str) -> None:
@@ -24,13 +26,13 @@ def check_threshold(threshold: object, method: str) -> None:
 
 
 def looser(threshold: float) -> float:
-    """Scores between this and the threshold lie just under it."""
-    return float(f"{_JUST_UNDER * threshold:.2g}")
+    """Return the lower threshold to suggest, rounded to two digits."""
+    return float(f"{_JUST_UNDER_SHARE * threshold:.2g}")
 
 
 def note_just_under(count: int, listed: int, threshold: float) -> None:
-    """Say so if a slightly lower threshold would make the list much longer."""
-    if count >= max(_MANY, listed / 2):
+    """Log a note if a slightly lower threshold would make the list at least half as long again."""
+    if count >= max(_MIN_JUST_UNDER_COUNT, listed / 2):
         logger.info(
             "About %s rows lie just under the threshold of %.3g. List them with --threshold %g.",
             *(f"{count:,}", threshold, looser(threshold)),

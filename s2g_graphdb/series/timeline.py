@@ -20,12 +20,13 @@ class Timeline:
     """The points of a recording, with missing points put in where its clock skips.
 
     Attributes:
-        values: Shape (points, channels); NaN is missing. May be the caller's array: never write.
-        rows: The user's row of each point, NO_ROW for one put in. None when point and row agree.
+        values: Shape (points, channels); NaN is missing. It may be the caller's array, so it
+            must never be written to.
+        rows: The user's row of each point, NO_ROW for an inserted one. None if the two agree.
         times, utc_offsets: As in `Recording`, one for each point.
         units: As in `Recording`.
         step: The usual nanoseconds between points, if there are times.
-        pause: The longest gap, in nanoseconds, that is a habit of the clock and so no hole.
+        pause: The longest gap, in nanoseconds, that is a regular pause and not a hole.
     """
 
     values: FloatArray
@@ -39,7 +40,10 @@ class Timeline:
 
     @classmethod
     def of(cls, data: Any, step: int | None = None, pause: int | None = None) -> "Timeline":
-        """Lay out a Recording, array, list or pandas object, by its own step and pause or these."""
+        """Lay out a Recording, array, list or pandas object on even steps.
+
+        `step` and `pause` are inferred from its times, unless they are given.
+        """
         recording = as_recording(data)
         size = len(recording)
         values = recording.values.reshape(size, len(recording.channels))
@@ -89,16 +93,16 @@ class Timeline:
         return self.values[:, self.channels.index(channel)]
 
     def title_of(self, channel: str) -> str:
-        """With its unit, as an axis names it."""
+        """Return a channel's name with its unit, as the title of an axis."""
         unit = self.units and self.units[self.channels.index(channel)]
         return f"{channel} ({unit})" if unit else channel
 
     def rows_between(self, start: int, end: int) -> IntArray:
-        """The row of each of these points."""
+        """Return the user's row for each point from `start` up to `end`."""
         return np.arange(start, end) if self.rows is None else self.rows[start:end]
 
     def cut(self, start: int, end: int) -> "Timeline":
-        """These points, which keep their rows."""
+        """Return the points from `start` up to `end`, which keep their row numbers."""
         start, end = max(start, 0), min(end, len(self))
         return replace(
             self,
@@ -109,7 +113,7 @@ class Timeline:
         )
 
     def by_row(self, per_point: np.ndarray) -> np.ndarray:
-        """One entry for each of the user's rows, in their order, from one for each point."""
+        """Turn an array with an entry for each point into one with an entry for each row."""
         if self.rows is None:
             return per_point
         points = np.flatnonzero(self.rows != NO_ROW)
@@ -125,8 +129,8 @@ class Timeline:
         return time.tz_localize("UTC").tz_convert(zone)
 
     def locate(self, anomaly: Anomaly) -> Anomaly:
-        """The anomaly, given in points, in the user's rows and times."""
-        # A bridged point has no row, but a neighbour this near has.
+        """Convert an anomaly's positions from points to the user's rows, and add its times."""
+        # A bridged point has no row, but some point within LONGEST_BRIDGE of it has one.
         low = max(anomaly.start - LONGEST_BRIDGE, 0)
         rows = self.rows_between(low, min(anomaly.end + LONGEST_BRIDGE, len(self)))
         points = low + np.flatnonzero(rows != NO_ROW)

@@ -16,7 +16,10 @@ _ESCAPES = str.maketrans({"\\": r"\\", "'": r"\'", "&": r"\u0026", "#": r"\u0023
 
 
 def browser_address(server: ServerStatus, query: str) -> str:
-    """It holds no password, and the query does not run until the user says so."""
+    """Return the URL that opens Browser on a server, with a query in its editor.
+
+    The URL holds no password, and the query does not run until the user starts it.
+    """
     login = str(server.uri).replace("://", f"://{USERNAME}@")
     fields = {"dbms": login, "db": "neo4j", "cmd": "edit", "arg": query}
     return f"{server.browser}?{urlencode(fields, quote_via=quote)}"

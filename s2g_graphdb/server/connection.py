@@ -12,7 +12,10 @@ def resolve_connection(
     password: str | None = None,
     database: str | None = None,
 ) -> Connection:
-    """The arguments, else the NEO4J_* variables, else the local server, started if need be."""
+    """Choose a server from the arguments, or else from the NEO4J_* variables.
+
+    If neither gives an address, the local server is used, and is started if need be.
+    """
     if uri := uri or named_uri():
         return Connection(
             uri,

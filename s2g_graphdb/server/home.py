@@ -18,7 +18,7 @@ class Ports(NamedTuple):
 
 
 class Run(NamedTuple):
-    """The latest launch. It outlives the process, so that the next can take the same ports."""
+    """The record of the latest launch. It outlives the process, so that ports can be reused."""
 
     release: str
     ports: Ports
@@ -27,6 +27,8 @@ class Run(NamedTuple):
 
 
 class Home:
+    """The paths in one S2G_HOME. `unfinished` is a file that exists until the first start ends."""
+
     def __init__(self, path: Path | str | None) -> None:
         self.path = chosen_folder(path or os.environ.get("S2G_HOME"), "user_data_path")
         self.neo4j = self.path / "neo4j"
@@ -40,7 +42,7 @@ class Home:
 
     @property
     def mark(self) -> str:
-        """An argument that only this home's server has on its command line."""
+        """A Java argument that identifies this home's server in the list of processes."""
         # A container's processes are visible to its host, where the same path is another folder.
         place = f"{Path(self.path.anchor).stat().st_dev}:".encode() + os.fsencode(self.path)
         return f"-Ds2g.home={zlib.crc32(place):08x}{zlib.crc32(place[::-1]):08x}"

@@ -18,9 +18,9 @@ from s2g_graphdb.server.home import cache_folder
 
 _log = logging.getLogger(__name__)
 
-_ATTEMPTS = 3
-_THREADS = 8
-_TIMEOUT = 20
+_DOWNLOAD_ATTEMPTS = 3
+_DOWNLOAD_THREADS = 8
+_DOWNLOAD_TIMEOUT_SECONDS = 20
 
 
 class Jar(NamedTuple):
@@ -50,7 +50,7 @@ def listed_jars(version: str) -> list[Jar]:
 
 
 def release_jars(version: str) -> Path:
-    """The folder that holds this release's jars, all sound, and no others."""
+    """Return a folder that holds exactly this release's jars, after fetching and checking them."""
     folder = cache_folder() / f"neo4j-{version}" / "jars"
     try:
         fetch(listed_jars(version), folder, f"Neo4j Community {version}")
@@ -64,7 +64,7 @@ def release_jars(version: str) -> Path:
 
 def fetch(jars: Sequence[Jar], folder: Path, title: str) -> None:
     """Download whichever jars are missing or damaged. A jar gets its name only once checked."""
-    if not _wanted(jars, folder) and not _strays(jars, folder):
+    if not _missing_or_damaged(jars, folder) and not _strays(jars, folder):
         return
     folder.mkdir(parents=True, exist_ok=True)
     scratch = folder.with_name("downloading")
@@ -72,7 +72,7 @@ def fetch(jars: Sequence[Jar], folder: Path, title: str) -> None:
         for stray in _strays(jars, folder):
             stray.unlink()
         # Another command may have fetched them while this one waited.
-        if wanted := _wanted(jars, folder):
+        if wanted := _missing_or_damaged(jars, folder):
             size = sum(jar.size for jar in wanted)
             _log.info("Fetching %s (%.0f MB, once) into %s.", title, max(size / 1e6, 1), folder)
             try:
@@ -81,21 +81,22 @@ def fetch(jars: Sequence[Jar], folder: Path, title: str) -> None:
                 shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _wanted(jars: Sequence[Jar], folder: Path) -> list[Jar]:
+def _missing_or_damaged(jars: Sequence[Jar], folder: Path) -> list[Jar]:
     with ThreadPoolExecutor(2) as pool:
         sound = pool.map(lambda jar: jar.is_at(folder / jar.name), jars)
         return [jar for jar, is_sound in zip(jars, sound, strict=True) if not is_sound]
 
 
 def _strays(jars: Sequence[Jar], folder: Path) -> set[Path]:
-    """Java loads every jar in the folder, so one that is not listed must go."""
+    """Return the jars in the folder that are not listed. Java would load them, so they must go."""
     return set(folder.glob("*.[jJ][aA][rR]")) - {folder / jar.name for jar in jars}
 
 
 def _download_all(jars: Sequence[Jar], folder: Path, scratch: Path) -> None:
-    # jgo only warns of a bad sum, which is ours to deal with.
+    # jgo logs a warning for a bad checksum. It is silenced, since `_download` checks the sum
+    # itself.
     logging.getLogger("jgo").addHandler(logging.NullHandler())
-    pool = ThreadPoolExecutor(_THREADS)
+    pool = ThreadPoolExecutor(_DOWNLOAD_THREADS)
     try:
         with progress.task("Fetching Neo4j", sum(jar.size for jar in jars)) as advance:
             largest_first = sorted(jars, key=lambda jar: -jar.size)
@@ -116,10 +117,10 @@ def _download(jar: Jar, folder: Path, scratch: Path) -> None:
         repo_cache=own_scratch,
         local_repos=[],
         remote_repos={"mirror": mirror} if mirror else None,
-        timeout=_TIMEOUT,
+        timeout=_DOWNLOAD_TIMEOUT_SECONDS,
     )
     component = context.project(jar.group, jar.artifact).at_version(jar.version)
-    for _ in range(_ATTEMPTS):
+    for _ in range(_DOWNLOAD_ATTEMPTS):
         shutil.rmtree(own_scratch, ignore_errors=True)
         try:
             file = component.artifact(classifier=jar.classifier).resolve()
@@ -127,7 +128,7 @@ def _download(jar: Jar, folder: Path, scratch: Path) -> None:
             cause = "the repository does not serve it"
         except Exception as error:
             if isinstance(error, OSError) and error.errno:
-                raise  # From the disk: errors of the network carry no number.
+                raise  # This is a disk error: network errors have no errno here.
             cause = _network_cause(error)
         else:
             if jar.is_at(file):

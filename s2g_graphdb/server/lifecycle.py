@@ -21,17 +21,21 @@ from s2g_graphdb.server.releases import RELEASES
 
 _log = logging.getLogger(__name__)
 
-_LAUNCHES = 3
+# A launch is tried again only if another process took one of its ports first.
+_LAUNCH_ATTEMPTS = 3
 
 
 def bring_up(home: Home, release: str, ports: Ports) -> Run:
-    """A run that answers queries. `release` and `ports` count if the home has had no run."""
+    """Start a home's server if need be, and return its run once it answers queries.
+
+    `release` and `ports` apply only if the home has never been started.
+    """
     with _locked(home), progress.task("Starting Neo4j"):
         if last := home.last_run():
             if probes.is_up(home, last):
                 return last
             # The command that launched it may have been interrupted while it waited.
-            if not last.ready and probes.is_ours(home, last.pid) and _settle(home, last):
+            if not last.ready and probes.is_ours(home, last.pid) and _await_ready(home, last):
                 return last._replace(ready=True)
             release, ports = last.release, last.ports
         if release not in RELEASES:
@@ -64,7 +68,7 @@ def _locked(home: Home) -> Iterator[None]:
 
 
 def _clear(home: Home) -> bool:
-    """End the server, and remove what would trip the next one. Say whether there was one."""
+    """End the server and remove its stale pid file. Return whether a server was running."""
     ended = processes.end_all(home)
     if last := home.last_run():
         processes.await_remains(last.pid)
@@ -77,7 +81,7 @@ def _launch(home: Home, release: str, wanted: Ports) -> Run:
     for folder in (home.conf, home.log.parent, home.neo4j / "import"):
         folder.mkdir(exist_ok=True)
     _log.info("Starting the local Neo4j in %s. It stays up until: s2g db stop", home.path)
-    for _ in range(_LAUNCHES):
+    for _ in range(_LAUNCH_ATTEMPTS):
         with reserved(wanted) as ports:
             configuration.write_settings(home, RELEASES[release], ports)
             _prepare_data(home, jars)
@@ -92,7 +96,7 @@ def _launch(home: Home, release: str, wanted: Ports) -> Run:
             pid = processes.spawn(home, command, configuration.java_environment(home))
             run = Run(release, ports, pid, ready=False)
             home.remember(run)
-            if _settle(home, run):
+            if _await_ready(home, run):
                 return run._replace(ready=True)
         if not readiness.lost_its_port(home):
             break
@@ -100,7 +104,8 @@ def _launch(home: Home, release: str, wanted: Ports) -> Run:
     raise readiness.failure(home, home.log_text())
 
 
-def _settle(home: Home, run: Run) -> bool:
+def _await_ready(home: Home, run: Run) -> bool:
+    """Wait until a launch answers, and record that. Return False if its process ends first."""
     if not readiness.await_answer(home, run):
         return False
     home.unfinished.unlink(missing_ok=True)
@@ -109,7 +114,7 @@ def _settle(home: Home, run: Run) -> bool:
 
 
 def _prepare_data(home: Home, jars: Path) -> None:
-    """Give a new store its password. One whose very first start was cut short is made again."""
+    """Give a new store its password. A store whose first start was cut short is made again."""
     if home.data.exists() and (not home.unfinished.exists() or probes.has_started(home)):
         home.unfinished.unlink(missing_ok=True)
         home.password()

@@ -17,7 +17,10 @@ USUAL_PORTS = Ports(bolt=7687, http=7474)
 
 @dataclass(frozen=True)
 class ServerStatus:
-    """`state` is "running", "starting" or "stopped". A stopped server has no pid or address."""
+    """The state, addresses and files of the local server.
+
+    `state` is "running", "starting" or "stopped". A stopped server has no pid or address.
+    """
 
     state: str
     pid: int | None
@@ -36,7 +39,7 @@ class ServerStatus:
 class LocalServer:
     """The server whose data lie under `home`: by default S2G_HOME, or the platform's data folder.
 
-    `release` and `ports` (Bolt, HTTP) count for a new home. Later starts keep to the last ones.
+    `release` and `ports` (Bolt, HTTP) apply only to a new home. Later starts reuse the last ones.
     """
 
     def __init__(

@@ -11,19 +11,20 @@ from filelock import FileLock, Timeout
 from s2g_graphdb.errors import ServerError
 from s2g_graphdb.server.home import LOOPBACK, Ports, cache_folder
 
-# Below the ports that systems hand to outgoing connections, so one stays free over a restart.
-_SPARE = range(20_000, 32_000)
+# These lie below the ephemeral ports of outgoing connections, so one stays free over a restart.
+_SPARE_PORTS = range(20_000, 32_000)
 
 
 def spare_port() -> int:
-    return secrets.choice(_SPARE)
+    return secrets.choice(_SPARE_PORTS)
 
 
 @contextmanager
 def reserved(wanted: Ports) -> Iterator[Ports]:
-    """The wanted ports, or others where those are taken.
+    """Reserve the wanted ports, or spare ones where those are taken.
 
-    Java opens them seconds after they are chosen. Until the block ends, other homes keep off.
+    Java opens the ports seconds after they are chosen, so file locks keep other homes from choosing
+    them until the block ends.
     """
     with ExitStack() as claims:
         yield Ports(*(_claim(port, claims) for port in wanted))

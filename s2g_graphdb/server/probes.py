@@ -12,7 +12,7 @@ def is_up(home: Home, run: Run) -> bool:
 
 
 def is_ours(home: Home, pid: int) -> bool:
-    """Whether this process is the home's server. Its number alone proves nothing."""
+    """Whether this process is the home's server. A pid alone may have been reused."""
     if sys.platform == "linux":
         # psutil reads the same file, but takes longer to import than all the rest of a start.
         try:
@@ -34,7 +34,7 @@ def has_started(home: Home) -> bool:
 
 
 def _is_listening(port: int) -> bool:
-    """A process that was killed a moment ago still exists, but no longer replies."""
+    """Whether the HTTP port answers. A process that was just killed still exists, but is silent."""
     with socket.socket() as probe:
         probe.settimeout(2)
         try:

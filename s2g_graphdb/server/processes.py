@@ -34,7 +34,7 @@ def spawn(home: Home, command: list[str], environment: dict[str, str]) -> int:
         )
     # Should it end before a long-lived caller does, it leaves no zombie.
     threading.Thread(target=child.wait, daemon=True).start()
-    # The command line appears a moment after the program is loaded, and it is how we know ours.
+    # The mark that identifies the process appears in its command line only after a moment.
     while child.returncode is None and not _has_mark(home, child.pid):
         time.sleep(0.002)
     return child.pid
@@ -54,7 +54,10 @@ def end_all(home: Home) -> bool:
 
 
 def await_remains(pid: int) -> None:
-    """A killed process loses its command line a moment before its ports and file locks."""
+    """Wait until a killed server has released its ports and file locks.
+
+    It loses its command line, and with it the home's mark, a moment before those.
+    """
     with suppress(psutil.Error, ValueError):
         process = psutil.Process(pid)
         if process.name().startswith("java") and not _arguments(pid):
@@ -73,7 +76,10 @@ def _arguments(pid: int) -> list[str]:
 
 
 def _wait(process: psutil.Process, seconds: float) -> bool:
-    """Unlike psutil's wait, this does not depend on anyone reaping the process."""
+    """Wait for a process to end, and return whether it did.
+
+    Unlike psutil's wait, this does not depend on anyone reaping the process.
+    """
     deadline = time.monotonic() + seconds
     with suppress(psutil.NoSuchProcess):
         while process.is_running():

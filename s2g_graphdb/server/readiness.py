@@ -17,7 +17,7 @@ _ANSWER_SECONDS = 30
 
 
 def await_answer(home: Home, run: Run) -> bool:
-    """True once the database has answered a query, and False if the process ends first."""
+    """Wait until the database answers a query. Return False if its process ends first."""
     deadline = time.monotonic() + _START_SECONDS
     # Until the log says so, the port may be someone else's, who must not be sent the password.
     while not probes.has_started(home):
@@ -47,7 +47,7 @@ def lost_its_port(home: Home) -> bool:
 
 
 def failure(home: Home, output: str) -> ServerError:
-    """One line out of what Java printed before it ended."""
+    """Make a one-line error from what Java printed before it ended."""
     causes = re.findall(r"^Caused by: (?:[\w.$]+: )?(.+)", output, re.MULTILINE)
     errors = re.findall(r"\bERROR +(.+)", output)
     plain = [line for line in output.splitlines() if re.match(r"[A-Za-z](?!.* INFO )", line)]

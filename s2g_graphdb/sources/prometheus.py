@@ -19,22 +19,32 @@ from s2g_graphdb.sources.source import SECRET_NAME, Source, timeout, without_sec
 
 logger = logging.getLogger(__name__)
 
-_PAGE = 10_000  # points; the server refuses over 11,000
-_LOOKBACK = 300  # seconds for which the server repeats a last sample, by default
-_MOST_POINTS = 200_000_000
-_LONGEST_NAME = 200
+# Prometheus refuses a range of more than 11,000 points.
+_POINTS_PER_REQUEST = 10_000
+# Prometheus' default lookback delta: for this long it repeats a series' last sample.
+_LOOKBACK_SECONDS = 300
+# A series may have as many points as a file may hold by default.
+_MAX_FETCHED_POINTS = 200_000_000
+# A longer name is cut, and ends in a hash of the labels so that it stays unique.
+_MAX_GENERATED_NAME_LENGTH = 200
 _ENDPOINT = "/api/v1/query_range"
+# A range that is refused as too large is asked for in quarters, unless it is shorter than this.
+_MIN_STEPS_TO_SPLIT = 64
+# A monitor runs for long, so it remembers and shows only this many distinct warnings.
+_MAX_WARNINGS = 100
+# A counter rises more than this many times for each time that it is reset.
+_MIN_RISES_PER_RESET = 20
 
 
 class _TooLargeError(SourceError):
-    """A shorter range may do."""
+    """The server refused a range as too large. A shorter range may succeed."""
 
 
 class Prometheus:
-    """One query. A series of its answer is known by a key: its labels as JSON.
+    """A client for one PromQL query. Each series of the answer is keyed by its labels as JSON.
 
     Attributes:
-        source: What may be stored of it.
+        source: The address and the query without any secret, which may be stored.
     """
 
     def __init__(self, url: str, query: str, step: float) -> None:
@@ -67,16 +77,16 @@ class Prometheus:
                 "The address' login is not stored. For s2g monitor, set S2G_PROMETHEUS_TOKEN, "
                 "or S2G_PROMETHEUS_USERNAME and S2G_PROMETHEUS_PASSWORD."
             )
-        self._said: set[str] = set()
+        self._warned: set[str] = set()
 
     def fetch(self, since: int, until: int) -> tuple[dict[str, Recording], set[str]]:
         """The series between two times in nanoseconds, and the keys of those that reach the end.
 
         Points lie at whole multiples of the step, so that every fetch continues the last one.
         """
-        step, page = self._step, _PAGE
+        step, page = self._step, _POINTS_PER_REQUEST
         start, last = -(-since // 10**6 // step) * step, until // 10**6 // step * step
-        if (last - start) // step > _MOST_POINTS:
+        if (last - start) // step > _MAX_FETCHED_POINTS:
             raise InputError("That is too many points. Give a later --since or a longer --step.")
         parts: dict[str, list[FloatArray]] = defaultdict(list)
         while start <= last:
@@ -84,7 +94,7 @@ class Prometheus:
             try:
                 result = self._range(start, end)
             except _TooLargeError:
-                if end - start < 64 * step:
+                if end - start < _MIN_STEPS_TO_SPLIT * step:
                     raise
                 page = (end - start) // step // 4
                 continue
@@ -126,7 +136,7 @@ class Prometheus:
                 timeout=timeout() + 1,
             )
         except self._requests.Timeout:
-            raise self._error(f"did not answer in {timeout():g} s", _MORE_TIME) from None
+            raise self._error(f"did not answer in {timeout():g} s", _TIMEOUT_REMEDY) from None
         except (self._requests.RequestException, UnicodeError) as error:
             tls = isinstance(error, self._requests.exceptions.SSLError)
             remedy = "Name its certificate in REQUESTS_CA_BUNDLE." if tls else "Check the address."
@@ -146,55 +156,66 @@ class Prometheus:
             raise self._error(cause, "Check the address, and that it is up.") from None
         slow = answer.get("errorType") == "timeout"
         refusal = self._error(
-            f"refused the query ({cause})", _MORE_TIME if slow else "Check --query."
+            f"refused the query ({cause})", _TIMEOUT_REMEDY if slow else "Check --query."
         )
         if re.search("too many samples|maximum resolution|too many points", cause):
             raise _TooLargeError(str(refusal))
         raise refusal
 
     def _recording(self, points: FloatArray) -> Recording:
-        """Without the repeats before a hole or the end, which may be one stale sample."""
+        """Make a recording of (time, value) pairs, without samples that may be stale.
+
+        Prometheus repeats a last sample for the lookback delta, so repeats just before a hole or
+        the end are dropped.
+        """
         ticks, values = np.rint(points[:, 0] * 1e3).astype(np.int64), points[:, 1]
         places = np.arange(len(ticks))
         ends = np.r_[np.diff(ticks) > 1.5 * self._step, True]
         changes = np.r_[values[1:] != values[:-1], True] | ends
         stop = np.minimum.accumulate(np.where(changes, places, len(places))[::-1])[::-1]
-        stale = np.r_[False, ~changes[:-1]] & ends[stop] & (ticks[stop] - ticks < _LOOKBACK * 1e3)
+        stale = (
+            np.r_[False, ~changes[:-1]]
+            & ends[stop]
+            & (ticks[stop] - ticks < _LOOKBACK_SECONDS * 1e3)
+        )
         values = np.where(np.isfinite(values), values, np.nan)[~stale]
         times = (ticks[~stale] * 10**6).view("datetime64[ns]")
         return Recording(values, ("value",), times, np.zeros(len(times), np.int64))
 
     def _warn(self, text: str) -> None:
-        if text not in self._said and len(self._said) < 100:
-            self._said.add(text)
+        if text not in self._warned and len(self._warned) < _MAX_WARNINGS:
+            self._warned.add(text)
             warnings.warn(text, S2GWarning, stacklevel=2)
 
     def _error(self, cause: str, remedy: str) -> SourceError:
         return SourceError(f"Prometheus at {self._base} {cause}. {remedy}")
 
 
-_MORE_TIME = "Narrow the query, or raise S2G_SOURCE_TIMEOUT."
+_TIMEOUT_REMEDY = "Narrow the query, or raise S2G_SOURCE_TIMEOUT."
 
 
 def name_of(key: str, query: str, prefix: str | None) -> str:
-    """As in node_load1,instance=db:9100,job=node, which a shell takes without quotes."""
+    """Name a series after its metric and labels, in a form that a shell takes without quotes.
+
+    An example is `node_load1,instance=db:9100,job=node`.
+    """
     labels = json.loads(key)
     metric = labels.pop("__name__", None)
     first = prefix or metric or "_".join(re.findall(r"[\w:]+", re.sub(r"\{.*?\}", "", query)))[:60]
     pairs = [f"{label}={value}" for label, value in labels.items()]
     name = ",".join([first or "query", *([metric] if prefix and metric else []), *pairs])
-    if len(name) > _LONGEST_NAME or any("," in value for value in labels.values()):
-        return f"{name[:_LONGEST_NAME]}~{sha256(key.encode()).hexdigest()[:8]}"
+    if len(name) > _MAX_GENERATED_NAME_LENGTH or any("," in value for value in labels.values()):
+        return f"{name[:_MAX_GENERATED_NAME_LENGTH]}~{sha256(key.encode()).hexdigest()[:8]}"
     return name
 
 
 def is_counter(key: str, values: FloatArray) -> bool:
-    """It only ever rises, but for resets to near 0."""
+    """Whether a series looks like a counter: it only rises, apart from rare resets."""
     known = values[~np.isnan(values)]
     steps = np.diff(known)
     falls = np.flatnonzero(steps < 0)
     rising = (
-        np.count_nonzero(steps > 0) > 20 * len(falls)
+        np.count_nonzero(steps > 0) > _MIN_RISES_PER_RESET * len(falls)
         and (2 * known[falls + 1] < known[falls]).all()
     )
     named = json.loads(key).get("__name__", "").endswith("_total")

@@ -10,18 +10,20 @@ from urllib.parse import quote, quote_plus
 
 from s2g_graphdb.errors import InputError
 
+# A parameter of a URL whose name matches this may hold a secret.
 SECRET_NAME = re.compile(r"pass|pwd|token|secret|credential|auth|key$|odbc_connect", re.IGNORECASE)
-"""What a parameter of a URL is called if it may hold a secret."""
 
-_DEFAULT_TIMEOUT = 60
+_DEFAULT_TIMEOUT_SECONDS = 60
 
 
 @dataclass(frozen=True)
 class Source:
-    """Attributes:
-    kind: "prometheus" or "sql".
-    step: Of a Prometheus query, in seconds.
-    reading: Of a SQL query: the options by which its columns are read.
+    """The server and the query that a series comes from.
+
+    Attributes:
+        kind: "prometheus" or "sql".
+        step: The seconds between the points of a Prometheus query.
+        reading: The options by which the columns of a SQL query are read.
     """
 
     kind: str
@@ -41,7 +43,7 @@ class Source:
 
 def timeout() -> float:
     """The seconds that a source has to answer one request."""
-    given = os.environ.get("S2G_SOURCE_TIMEOUT", _DEFAULT_TIMEOUT)
+    given = os.environ.get("S2G_SOURCE_TIMEOUT", _DEFAULT_TIMEOUT_SECONDS)
     try:
         if 0 < float(given) < 1e6:
             return float(given)
@@ -51,7 +53,7 @@ def timeout() -> float:
 
 
 def without_secrets(message: object, secrets: Iterable[str | None]) -> str:
-    """The first line of what a server or a driver said."""
+    """Return the first line of a server's or driver's message, with the secrets masked."""
     text = str(message).strip()
     for secret in sorted(filter(None, secrets), key=len, reverse=True):
         for form in (secret, quote(secret, safe=""), quote_plus(secret)):

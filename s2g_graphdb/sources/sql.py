@@ -17,10 +17,10 @@ from s2g_graphdb.sources.source import SECRET_NAME, timeout, without_secrets
 
 logger = logging.getLogger(__name__)
 
-_BATCH = 100_000
-_QUOTED = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:([ T])\d\d:\d\d[\d:.]*(Z|[+-][\d:]+)?)?")
-_READ_ONLY = {
+_ROWS_PER_FETCH = 100_000
+_STRINGS_AND_COMMENTS = re.compile(r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/""", re.DOTALL)
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d(?:([ T])\d\d:\d\d[\d:.]*(Z|[+-][\d:]+)?)?")
+_READ_ONLY_STATEMENTS = {
     "sqlite": "PRAGMA query_only = ON",
     "postgresql": "SET TRANSACTION READ ONLY",
     "mysql": "SET SESSION TRANSACTION READ ONLY",
@@ -30,9 +30,11 @@ _READ_ONLY = {
 
 
 class Sql:
-    """Attributes:
-    url: The address without its secrets, which may be stored.
-    label: What messages call it.
+    """A client for one SELECT on a SQL database.
+
+    Attributes:
+        url: The address without its secrets, which may be stored.
+        label: What messages call the query.
     """
 
     def __init__(self, url: str, query: str) -> None:
@@ -58,16 +60,20 @@ class Sql:
         self.label = f"The query on {self.url}"
 
         query = re.sub(r";\s*$", "", query.strip())
-        if ";" in _QUOTED.sub("", query):
+        if ";" in _STRINGS_AND_COMMENTS.sub("", query):
             raise InputError("The query has several statements. Give one SELECT.")
         # A colon would be taken for a parameter. The line break ends a comment.
         self._query = sql.text(query.replace(":", r"\:") + "\n")
         self._engine: Any = None
 
     def table(self, since: tuple[str, Any] | None = None, limit: int | None = None) -> pa.Table:
-        """Its rows. With `since`, only those whose cell in that column is at least that value."""
+        """Run the query and return its rows.
+
+        `since` is a column and a value. With it, only rows that have at least that value there are
+        returned.
+        """
         sql = self._sql
-        # As a subquery it can only be one that reads.
+        # Wrapping the query as a subquery makes the database refuse a statement that writes.
         statement = sql.select(sql.text("*")).select_from(self._query.columns().subquery("source"))
         if since is not None:
             column, bound = since
@@ -76,7 +82,7 @@ class Sql:
         with self._connection() as connection:
             result = connection.execute(statement.limit(limit))
             names = list(result.keys())
-            batches = [list(zip(*rows, strict=True)) for rows in result.partitions(_BATCH)]
+            batches = [list(zip(*rows, strict=True)) for rows in result.partitions(_ROWS_PER_FETCH)]
         columns = [[cell for batch in batches for cell in batch[at]] for at in range(len(names))]
         return pa.Table.from_arrays(list(map(_array, columns)), names)
 
@@ -94,8 +100,8 @@ class Sql:
             )
             # Nothing is ever committed.
             with self._engine.connect() as connection:
-                if self._dialect in _READ_ONLY:
-                    connection.exec_driver_sql(_READ_ONLY[self._dialect])
+                if self._dialect in _READ_ONLY_STATEMENTS:
+                    connection.exec_driver_sql(_READ_ONLY_STATEMENTS[self._dialect])
                 if self._dialect == "postgresql":
                     limit = self._sql.text("SELECT set_config('statement_timeout', :limit, true)")
                     connection.execute(limit, {"limit": str(round(1e3 * timeout()))})
@@ -120,7 +126,9 @@ class Sql:
 
 
 def lower_bound(example: Any, since: int) -> Any:
-    """A value of the kind of this cell, which no time from `since` on is less than. Or None.
+    """Express `since` as a lower bound for a time column whose cells are like `example`.
+
+    No time from `since` on is less than the bound. It is None if the cell's type is not understood.
 
     `since` is in nanoseconds: UTC for times with a zone, else the clock's own reading.
     """
@@ -132,7 +140,7 @@ def lower_bound(example: Any, since: int) -> Any:
     if isinstance(example, int | float | Decimal) and example > 10**8:  # an epoch, by its size
         unit = next((unit for unit in (1, 10**3, 10**6) if example < 10**11 * unit), 10**9)
         return since // 10**9 * unit
-    if isinstance(example, str) and (form := _ISO.fullmatch(example)):
+    if isinstance(example, str) and (form := _ISO_TIME.fullmatch(example)):
         separator, zone = form.groups()
         if separator and not (zone or "").strip("Z+0:"):
             return moment.isoformat(separator, "minutes")

@@ -17,7 +17,7 @@ from s2g_graphdb.store.values import as_given
 logger = logging.getLogger(__name__)
 
 EDGE_COLUMNS = ("source", "target", "weight", "degree", "normality")
-_SHOWN = {
+_SHOW_COLUMNS = {
     "name": "series",
     "length": "length",
     "channels": "channels",
@@ -37,7 +37,7 @@ _SHOWN = {
 
 def show(transaction: Transaction, name: str) -> pd.DataFrame:
     series = transaction.series(name)
-    row = {column: series.get(key) for key, column in _SHOWN.items()}
+    row = {column: series.get(key) for key, column in _SHOW_COLUMNS.items()}
     return frame(as_given([row | {"graphs": transaction.run("graphs", series=name)}], series))
 
 
@@ -90,7 +90,7 @@ def saved(transaction: Transaction, query: SavedQuery, given: Mapping[str, Any])
 def _why_empty(
     transaction: Transaction, query: SavedQuery, parameters: Row, series: list[Row]
 ) -> str | None:
-    """What the query needs and the store lacks. Its text tells what it needs."""
+    """Explain an empty result by what the store lacks, judging the query's needs from its text."""
     if "COMPARED_WITH" in query.text:
         baseline, name = parameters["baseline"], parameters.get("series")
         walkers = [row["name"] for row in transaction.run("internal/read_walkers", series=baseline)]

@@ -11,9 +11,10 @@ import pyarrow.parquet as parquet
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.frames import Row
 
-# An append rewrites the last chunk, so they are small.
-_VALUES_A_CHUNK = 32_768
-_FEWEST_POINTS = 1_024
+# Chunks are small, because an append rewrites the last one.
+_VALUES_PER_CHUNK = 32_768
+# A series of many channels would otherwise have a great many tiny chunks.
+_MIN_POINTS_PER_CHUNK = 1_024
 
 
 def pack_frozen(arrays: Mapping[str, np.ndarray]) -> bytes:
@@ -29,7 +30,7 @@ def unpack_frozen(data: bytes) -> dict[str, np.ndarray]:
 
 def chunks_of(timeline: Timeline, first_point: int = 0) -> Iterator[Row]:
     """The properties of the chunk nodes of a timeline that begins at `first_point`."""
-    size = max(_VALUES_A_CHUNK // len(timeline.channels), _FEWEST_POINTS)
+    size = max(_VALUES_PER_CHUNK // len(timeline.channels), _MIN_POINTS_PER_CHUNK)
     for offset in range(0, len(timeline), size):
         yield _chunk(timeline.cut(offset, offset + size), first_point + offset)
 
@@ -65,7 +66,7 @@ def timeline_of(chunks: Sequence[Row], series: Row) -> Timeline:
 
 
 def digest(*arrays: np.ndarray | None) -> str:
-    """Names the content of arrays."""
+    """Return a short SHA-256 hash of the arrays' content."""
     hashed = sha256()
     for array in arrays:
         if array is not None and array.size:

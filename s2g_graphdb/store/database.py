@@ -22,18 +22,19 @@ from s2g_graphdb.store.values import native
 
 T = TypeVar("T")
 
+# The time allowed for connecting, for retrying after conflicts, and for a lost server to return.
 _CONNECT_SECONDS = 4
 _RETRY_SECONDS = 120
 _RECONNECT_SECONDS = 30
-_patient = ContextVar("patient", default=True)
-_LOST = (exceptions.ServiceUnavailable, exceptions.SessionExpired)
-_NO_WRITING = (
+_waits_for_server = ContextVar("patient", default=True)
+_CONNECTION_ERRORS = (exceptions.ServiceUnavailable, exceptions.SessionExpired)
+_READ_ONLY_CODES = (
     "Neo.ClientError.Security.Forbidden",
     "Neo.ClientError.General.WriteOnReadOnlyAccessDatabase",
     "Neo.ClientError.General.ForbiddenOnReadOnlyDatabase",
 )
 # What a statement meets when another transaction has just deleted or made the same thing.
-_RACES = (
+_RACE_CODES = (
     "Neo.ClientError.Statement.EntityNotFound",
     "Neo.ClientError.Schema.EquivalentSchemaRuleAlreadyExists",
     "Neo.ClientError.Schema.ConstraintAlreadyExists",
@@ -41,7 +42,7 @@ _RACES = (
 
 
 class ReadOnlyError(StoreError):
-    """The user, or the database, may not be written to."""
+    """The user may not write, or the database is read-only."""
 
 
 class TooLargeError(StoreError):
@@ -50,51 +51,61 @@ class TooLargeError(StoreError):
 
 @contextmanager
 def impatient() -> Iterator[None]:
-    """For a caller that has other things to do while the server is away."""
-    token = _patient.set(False)
+    """Within this block, do not wait for a lost server. It is for callers with other work."""
+    token = _waits_for_server.set(False)
     try:
         yield
     finally:
-        _patient.reset(token)
+        _waits_for_server.reset(token)
 
 
-class _Bulk(list[Any]):
-    """The driver spells out all parameters for its log, even when that is off, which is slow."""
+class _UnloggedList(list[Any]):
+    """A list with a short repr.
+
+    The driver formats all parameters for its log even when logging is off, which is slow for long
+    lists.
+    """
 
     def __repr__(self) -> str:
         return f"<{len(self)} rows>"
 
 
 class Transaction:
-    """Runs the files of cypher/ by name."""
+    """A Neo4j transaction that runs the files of cypher/ by name."""
 
     def __init__(self, transaction: neo4j.Transaction, locking: bool) -> None:
         self._transaction = transaction
         self._locking = locking
+        # `Database.inspect` sets this to look series up under a brief lock of their own.
         self.glance: Callable[[str], Row | None] | None = None
 
     def run(self, path: str, /, **parameters: Any) -> list[Row]:
-        """The rows as the driver gives them."""
+        """Run a file of cypher/, and return its rows with the driver's own types."""
         return self.run_text(cypher(path), parameters)
 
     def run_text(self, text: str, parameters: Mapping[str, Any]) -> list[Row]:
-        bulk = {key: _Bulk(value) for key, value in parameters.items() if type(value) is list}
+        bulk = {
+            key: _UnloggedList(value) for key, value in parameters.items() if type(value) is list
+        }
         result = self._transaction.run(text, {**parameters, **bulk})
         keys = result.keys()
         return [dict(zip(keys, record, strict=True)) for record in result]
 
     def rows(self, path: str, /, **parameters: Any) -> list[Row]:
-        """The rows in plain Python values."""
+        """Run a file of cypher/, and return its rows as plain Python values."""
         return native(self.run(path, **parameters))
 
     def table(self, path: str, /, **parameters: Any) -> pd.DataFrame:
-        """The rows as a DataFrame, which has its columns even if there are none."""
+        """Run a file of cypher/, and return a DataFrame that has columns even with no rows."""
         result = self._transaction.run(cypher(path), parameters)
         columns = result.keys()
         return frame([native(dict(record)) for record in result], columns)
 
     def series(self, name: str) -> Row:
-        """The properties of a series, which nobody else changes until the transaction ends."""
+        """Return a series' properties, or raise an error that suggests a similar name.
+
+        In a writing transaction, the series stays locked until the transaction ends.
+        """
         found = self.find(name)
         if found is not None:
             return found
@@ -105,7 +116,7 @@ class Transaction:
         )
 
     def names(self, tag: str | None) -> list[str]:
-        """Of all series, or of those with a tag."""
+        """Return the names of all series, or of those with a tag."""
         return [row["name"] for row in self.run("internal/read_sizes", tag=tag)]
 
     def find(self, name: str) -> Row | None:
@@ -116,7 +127,7 @@ class Transaction:
         """The properties of a series, with the `revision` that the last writer gave it."""
         path = "internal/lock_series" if self._locking else "internal/read_series"
         rows = self.rows(path, series=name)
-        # One that was deleted during the wait for its lock still comes back, but bare.
+        # A series deleted during the wait for its lock is still returned, without properties.
         return rows[0]["series"] if rows and "name" in rows[0]["series"] else None
 
 
@@ -163,49 +174,53 @@ class Database:
             return self._retried(work, neo4j.READ_ACCESS, commit=False)
 
     def inspect(self, work: Callable[[Transaction], T]) -> T:
-        """Read series whole, and change nothing.
+        """Run read-only work that must see each series in a consistent state.
 
-        Neo4j lets a reader see a commit half applied. So each series is locked for an instant
-        before it is read and after all the work. Only if one has changed in between is the work
-        done again under the locks, by a transaction that is rolled back.
+        This is optimistic concurrency control, because Neo4j lets a reader see a commit half
+        applied. Each series is locked for an instant before it is read, and again after all the
+        work. Only if one has changed in between is the work done again under the locks, by a
+        transaction that is rolled back.
         """
         seen: dict[str, Row | None] = {}
         try:
-            result = self.read(partial(self._glancing, work, seen))
+            result = self.read(partial(self._read_noting_series, work, seen))
         except ServerError:
             raise
         except Exception:
-            if self._still(seen):
+            if self._unchanged(seen):
                 raise
         else:
-            if self._still(seen):
+            if self._unchanged(seen):
                 return result
-        return self._locked(work)
+        return self._under_locks(work)
 
-    def _glancing(
+    def _read_noting_series(
         self, work: Callable[[Transaction], T], seen: dict[str, Row | None], own: Transaction
     ) -> T:
         def glance(name: str) -> Row | None:
             if name not in seen:
-                seen[name] = self._locked(lambda transaction: transaction.locked(name))
+                seen[name] = self._under_locks(lambda transaction: transaction.locked(name))
             return seen[name]
 
         own.glance = glance
         return work(own)
 
-    def _still(self, seen: dict[str, Row | None]) -> bool:
-        return not seen or seen == self._locked(
+    def _unchanged(self, seen: dict[str, Row | None]) -> bool:
+        return not seen or seen == self._under_locks(
             lambda transaction: {name: transaction.locked(name) for name in sorted(seen)}
         )
 
-    def _locked(self, work: Callable[[Transaction], T]) -> T:
-        """Only a writing transaction can take a lock, so this is one that is always rolled back."""
+    def _under_locks(self, work: Callable[[Transaction], T]) -> T:
+        """Run work in a writing transaction that is rolled back, since only those can lock.
+
+        A connection that may only read runs the work without locks.
+        """
         with self._explained():
             if self._may_lock:
                 try:
                     return self._retried(work, neo4j.WRITE_ACCESS, commit=False)
                 except exceptions.Neo4jError as error:
-                    if error.code not in _NO_WRITING:
+                    if error.code not in _READ_ONLY_CODES:
                         raise
                     self._may_lock = False
         return self.read(work)
@@ -213,9 +228,13 @@ class Database:
     def run_users_query(
         self, text: str, parameters: Mapping[str, Any], write: bool
     ) -> tuple[Sequence[str], list[Row], dict[str, int]]:
-        """Columns, rows and counts of changes. It commits by itself, as IN TRANSACTIONS needs."""
+        """Run a user's Cypher, and return its columns, its rows and the counts of its changes.
+
+        It runs as an auto-commit transaction, which CALL ... IN TRANSACTIONS requires.
+        """
         mode = neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS
-        # It cannot safely be run twice. So an empty transaction meets any dead connection first.
+        # The query cannot safely be retried, so an empty transaction first replaces any dead
+        # connection.
         with self._explained():
             self._retried(lambda _: None, mode, commit=False)
         with self._explained(), self._session(mode) as session:
@@ -250,16 +269,16 @@ class Database:
         )
 
     def _retried(self, work: Callable[[Transaction], T], mode: str, commit: bool) -> T:
-        # The driver's own retries know no _RACES, and would wait for a dead local server too.
+        # The driver's own retries do not cover _RACE_CODES, and would wait for a dead local server.
         deadline, pause, lost_at = time.monotonic() + _RETRY_SECONDS, 0.02, None
-        patience = _RECONNECT_SECONDS * (_patient.get() and not self.connection.local)
+        patience = _RECONNECT_SECONDS * (_waits_for_server.get() and not self.connection.local)
         while True:
             try:
                 with self._session(mode) as session, session.begin_transaction() as transaction:
                     result = work(Transaction(transaction, locking=mode == neo4j.WRITE_ACCESS))
                     (transaction.commit if commit else transaction.rollback)()
                     return result
-            except _LOST as error:
+            except _CONNECTION_ERRORS as error:
                 lost_for = None if lost_at is None else time.monotonic() - lost_at
                 if not error.is_retryable() or (lost_for is not None and lost_for >= patience):
                     raise
@@ -267,8 +286,8 @@ class Database:
                 time.sleep(0 if lost_for is None else min(max(lost_for / 2, 0.2), 4))
             except exceptions.Neo4jError as error:
                 passing = error.is_retryable() and "Memory" not in error.code
-                passing &= error.code not in _NO_WRITING
-                if not (passing or error.code in _RACES) or time.monotonic() > deadline:
+                passing &= error.code not in _READ_ONLY_CODES
+                if not (passing or error.code in _RACE_CODES) or time.monotonic() > deadline:
                     raise
                 time.sleep(random.uniform(0, pause))
                 pause = min(2 * pause, 1)
@@ -301,7 +320,7 @@ class Database:
                 f"Neo4j at {self._address()} has no database {self.connection.database!r}. "
                 "Check NEO4J_DATABASE."
             )
-        if error.code in _NO_WRITING:
+        if error.code in _READ_ONLY_CODES:
             return ReadOnlyError(
                 f"Neo4j at {self._address()} lets this connection only read, so nothing was "
                 "changed. Connect as a user who may write, to a database that is not read-only."

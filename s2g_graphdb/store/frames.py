@@ -14,7 +14,7 @@ LABEL_COLUMNS = ("label", "suggested", "label_series", "label_rank", "label_star
 
 
 def frame(rows: Sequence[Row], columns: Sequence[str] | None = None) -> pd.DataFrame:
-    """A DataFrame in which a missing entry is None, and leaves whole numbers whole."""
+    """Make a DataFrame with None for missing entries, so that integers do not become floats."""
     if columns is None:
         columns = list(dict.fromkeys(name for row in rows for name in row))
     return pd.DataFrame({name: _column([row.get(name) for row in rows]) for name in columns})
@@ -23,7 +23,7 @@ def frame(rows: Sequence[Row], columns: Sequence[str] | None = None) -> pd.DataF
 def anomaly_frame(
     rows: Sequence[Row], timed: bool, channels: Sequence[str], labelled: bool = True
 ) -> pd.DataFrame:
-    """Anomalies, with the same columns whether there are any or not."""
+    """Make a DataFrame of anomalies, which has the same columns even if there are none."""
     table = frame(rows, anomaly_columns(timed, labelled, len(channels) > 1))
     table.attrs["channels"] = len(channels)
     return table

@@ -12,10 +12,11 @@ NO_LABEL = dict.fromkeys(LABEL_COLUMNS) | {"suggested": False}
 
 
 def carry_labels(labelled: Sequence[Row], fresh: Sequence[Row], same_values: bool) -> list[Row]:
-    """The fresh anomaly records, with each old label on the one that is the same event.
+    """Move the labels of a series' old anomalies to the `fresh` ones that are the same events.
 
-    A labelled anomaly that has no such successor follows them without a rank, so that the label
-    is kept and still suggested. So does a mark, which stays one unless its rows may have moved.
+    A labelled anomaly with no such successor is added at the end without a rank, so that its label
+    is kept and still suggested. A mark is kept too. It stays a mark unless it has no times and the
+    values have changed, since its rows may then have moved.
     """
     records = [dict(record) for record in fresh]
     for old in labelled:
@@ -70,9 +71,10 @@ def with_suggestions(
     name: str | None = None,
     signatures: Sequence[list[float]] = (),
 ) -> list[Row]:
-    """Rows of the series `name`, or each of its own `series`, with the columns on labels.
+    """Add the label columns to rows of anomalies, with a suggestion for each unlabelled one.
 
-    Without signatures they are stored anomalies, which are known by their `rank`.
+    The rows belong to the series `name`, or else each names its own `series`. Without `signatures`
+    they must be stored anomalies, which are looked up by their `rank`.
     """
     wanted = [
         {"index": index, "series": name or row["series"]}
@@ -104,7 +106,7 @@ def _same_mark(one: Row, other: Row) -> bool:
 
 
 def _overlap(one: Row, other: Row) -> float:
-    """The share of their joint span that two anomalies have in common: in time, else in rows."""
+    """Return the intersection over union of two anomalies, in time or else in rows."""
     if all(each.get(key) for each in (one, other) for key in ("startTime", "endTime")):
         # A millisecond more makes the end exclusive, as it is for rows.
         spans = [

@@ -11,7 +11,8 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.records import SeriesRecord, with_named_rows
 from s2g_graphdb.store.values import native
 
-_VALUES_A_STATEMENT = 1 << 21
+# Series are read in batches of about this many values, which bounds memory and round trips.
+_VALUES_PER_STATEMENT = 1 << 21
 
 
 def load_timeline(transaction: Transaction, series: Row) -> Timeline:
@@ -19,13 +20,13 @@ def load_timeline(transaction: Transaction, series: Row) -> Timeline:
 
 
 def each_timeline(database: Database, sizes: Sequence[Row]) -> Iterator[tuple[str, Timeline]]:
-    """The name and values of many series, read some at a time. One that is gone is passed over."""
+    """Yield the name and timeline of many series, read in batches. Deleted ones are skipped."""
     batches: list[list[str]] = []
     room = 0
     for series in sizes:
         if room <= 0:
             batches.append([])
-            room = _VALUES_A_STATEMENT
+            room = _VALUES_PER_STATEMENT
         batches[-1].append(series["name"])
         room -= series["points"] * len(series["channels"])
     for names in batches:
@@ -34,7 +35,7 @@ def each_timeline(database: Database, sizes: Sequence[Row]) -> Iterator[tuple[st
             edges = [0, *(chunk["end"] for chunk in chunks)]
             if edges == [*(chunk["start"] for chunk in chunks), series["points"]]:
                 yield series["name"], timeline_of(chunks, series)
-            # It was being written just then, so this waits for the writer.
+            # The chunks do not join up, so the series was being written. This waits for the writer.
             elif whole := database.inspect(partial(_whole, name=series["name"])):
                 yield series["name"], whole
 

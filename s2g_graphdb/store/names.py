@@ -6,14 +6,16 @@ from numbers import Integral
 from s2g_graphdb.errors import InputError
 
 # Neo4j cannot index a key over 8 kB.
-_LONGEST = 500
+_MAX_NAME_CHARACTERS = 500
 
 
 def checked(text: str, what: str) -> str:
     if not isinstance(text, str) or not text.strip():
         raise InputError(f"The {what} {text!r} is blank or not text. Give a word or a few.")
-    if len(text) > _LONGEST:
-        raise InputError(f"The {what} has {len(text):,} characters. Use at most {_LONGEST}.")
+    if len(text) > _MAX_NAME_CHARACTERS:
+        raise InputError(
+            f"The {what} has {len(text):,} characters. Use at most {_MAX_NAME_CHARACTERS}."
+        )
     try:
         text.encode()
     except UnicodeEncodeError:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from s2g_graphdb.store.frames import Row
 
+# The properties of a series that came from a server: the source, the series' key in its answer, and
+# whether the source may be contacted.
 SOURCE = ("source", "sourceKey", "sourceAllowed")
-"""The properties of a series from a server: which, which of its series, and if it may be asked."""
 
 
 class PatternRow(NamedTuple):
-    """A node. Cypher and exports carry rows as lists, so the order of the fields is fixed."""
+    """A pattern's node. Cypher and exports carry it as a list, so the fields' order is fixed."""
 
     id: int
     visits: int
@@ -25,7 +26,7 @@ class PatternRow(NamedTuple):
 
 
 class TransitionRow(NamedTuple):
-    """An edge. The order of its fields is fixed too."""
+    """A transition's edge. Cypher and exports carry it as a list, so the fields' order is fixed."""
 
     source: int
     target: int
@@ -41,10 +42,10 @@ class SeriesRecord:
         graphs: Each has `properties`, `patterns` as `PatternRow`s and `transitions` as
             `TransitionRow`s.
         anomalies: Each has `properties`, `label`, a `path` of pattern ids, and `holes`, the
-            steps of the path that no transition leads to. One without a rank is a former one,
-            or a mark. `ties` are the pairs of channels that it parted.
-        channels: If there are several. Each has `properties` and `ties`.
-        mutes: The properties of each.
+            steps of the path that no transition leads to. One without a rank is a mark, or a
+            labelled anomaly from an earlier fit. `ties` are the pairs of channels whose tie broke.
+        channels: Each has `properties` and `ties`. Empty for a series of one channel.
+        mutes: The properties of each mute.
     """
 
     properties: Row
@@ -69,7 +70,7 @@ def with_named_rows(graph: Row) -> Row:
 
 
 def with_plain_rows(graph: Row) -> Row:
-    """The reverse, since the driver sends no named tuples."""
+    """Turn a graph's named rows back into lists, since the driver cannot send named tuples."""
     return graph | {key: list(map(list, graph[key])) for key in ("patterns", "transitions")}
 
 
@@ -78,6 +79,6 @@ def renamed(record: SeriesRecord, name: str) -> SeriesRecord:
 
 
 def summary(series: Row, status: str) -> Row:
-    """What a command says of a series that it has written."""
+    """Return the row that a command prints about a series that it has written."""
     keys = ("length", "window", "patterns", "transitions", "anomalies")
     return {"series": series["name"], "status": status} | {key: series[key] for key in keys}

@@ -16,11 +16,11 @@ FORMAT = 2
 Each series has its own, and a store has that of its newest series.
 """
 
-_OLDEST_SERVER = (5, 26)
+_MIN_SERVER_VERSION = (5, 26)
 
 
 def opened(connection: Connection) -> Database:
-    """The database, ready for use."""
+    """Connect to a database, check its version, and set it up if it is new."""
     database = Database(connection)
     try:
         _prepare(database)
@@ -33,7 +33,7 @@ def opened(connection: Connection) -> Database:
 def _prepare(database: Database) -> None:
     """Refuse a server or store that this release cannot use, and set up a new one."""
     version = re.match(r"Neo4j/(\d+)\.(\d+)", database.agent)
-    if version and (int(version[1]), int(version[2])) < _OLDEST_SERVER:
+    if version and (int(version[1]), int(version[2])) < _MIN_SERVER_VERSION:
         raise ServerError(
             f"The server is {database.agent}, but 5.26 or later is needed. "
             "Upgrade it, or unset NEO4J_URI to use the local server."
@@ -58,7 +58,7 @@ def is_outdated(series: Row) -> bool:
 
 
 def needs_refit(series: Row) -> bool:
-    """Whether it was fitted by a detector that this release does not have."""
+    """Whether a series was fitted by a detector that this release does not have."""
     return is_outdated(series) and series["method"] != "paper"
 
 
@@ -73,14 +73,14 @@ def widen_signatures(database: Database) -> None:
 
 def _create(database: Database) -> None:
     _create_indexes(database)
-    # The mark comes last, so a set-up that was cut short is taken up again.
+    # The format is written last, so that a set-up that was cut short is done again.
     database.write(lambda tx: tx.run("internal/write_format", format=FORMAT, size=SIGNATURE_SIZE))
 
 
 def _create_indexes(database: Database) -> None:
     sizes = {"fingerprint_size": FINGERPRINT_SIZE, "signature_size": SIGNATURE_SIZE}
     statements = cypher("internal/schema").split(";")
-    # An index on a label that others use would bind them too.
+    # If other applications have :Series nodes here, an index on that label would cover theirs too.
     if not database.read(lambda tx: tx.run("internal/foreign_series"))[0]["found"]:
         statements.append(cypher("internal/index_series_names"))
     for statement in statements:

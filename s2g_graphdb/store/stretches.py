@@ -16,7 +16,8 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_chunks, load_timeline
 from s2g_graphdb.store.values import as_given, zoned
 
-_DAY = 86_400 * 10**9  # no zone is further from UTC
+# No time zone is further from UTC than a day, given here in nanoseconds.
+_MAX_ZONE_OFFSET = 86_400 * 10**9
 
 
 class Excerpt(NamedTuple):
@@ -30,12 +31,12 @@ class Excerpt(NamedTuple):
 def load_excerpt(
     transaction: Transaction, series: Row, stretches: Sequence[Stretch], context: int
 ) -> Excerpt:
-    """The stretches, with `context` points to either side."""
-    start, end = _hull(transaction, series, stretches)
+    """Load the part of a series that holds the stretches, with `context` points to either side."""
+    start, end = _enclosing_points(transaction, series, stretches)
     if start < min(end, series["points"]):
         timeline, offset = load_points(transaction, series, start - context, end + context)
         rows = timeline.rows_between(0, len(timeline))
-        # Only in a file that ran backwards can rows lie elsewhere.
+        # If the rows run backwards, the stretches lie elsewhere, and the whole series is loaded.
         if series["points"] == len(timeline) or (np.diff(rows[rows != NO_ROW]) > 0).all():
             return Excerpt(timeline, offset, [points_of(timeline, series, s) for s in stretches])
     timeline = load_timeline(transaction, series)
@@ -45,13 +46,13 @@ def load_excerpt(
 def load_points(
     transaction: Transaction, series: Row, start: int, end: int
 ) -> tuple[Timeline, int]:
-    """At least these points, and the one at which they begin."""
+    """Load the chunks that hold these points. Return their timeline and its first point."""
     chunks = load_chunks(transaction, series["name"], start, end)
     return timeline_of(chunks, series), chunks[0]["start"]
 
 
 def place_of(timeline: Timeline, start: int, end: int) -> Row:
-    """The rows and times of these points, as commands print them. One of them has a row."""
+    """Return the rows and times of a range of points, of which at least one must have a row."""
     rows = timeline.rows_between(start, end)
     real = np.flatnonzero(rows != NO_ROW)
     place: Row = {"start": int(rows[real].min()), "end": int(rows[real].max()) + 1}
@@ -61,7 +62,7 @@ def place_of(timeline: Timeline, start: int, end: int) -> Row:
 
 
 def bounds(transaction: Transaction, series: Row, stretch: Stretch) -> Row:
-    """The properties of a stretch that need not hold any rows yet."""
+    """Return the properties under which to store a stretch, which may lie in the future."""
     if stretch.first is None or stretch.last is None:
         properties: Row = {"start": stretch.start, "end": stretch.end}
         if series["timed"] and stretch.end <= series["length"]:
@@ -70,15 +71,15 @@ def bounds(transaction: Transaction, series: Row, stretch: Stretch) -> Row:
             properties |= {f"{edge}Time": zoned(place[f"{edge}_time"]) for edge in ("start", "end")}
         return {key: value for key, value in properties.items() if value is not None}
     _require_times(series)
-    first, last = (_on_clock(transaction, series, time) for time in (stretch.first, stretch.last))
+    first, last = (_with_zone(transaction, series, time) for time in (stretch.first, stretch.last))
     return {"startTime": first, "endTime": last}
 
 
-def _on_clock(transaction: Transaction, series: Row, time: pd.Timestamp) -> pd.Timestamp:
-    """A time without a zone takes that of the series then, or of its nearest end."""
+def _with_zone(transaction: Transaction, series: Row, time: pd.Timestamp) -> pd.Timestamp:
+    """Give a time without a zone the series' zone at that time, or at its nearest end."""
     if time.tz is None and series["zoned"] and series.get("endTime"):
         zone = series["startTime" if time.value < series["startTime"].value else "endTime"].tzinfo
-        start, end = _hull(transaction, series, [Stretch(first=time, last=time)])
+        start, end = _enclosing_points(transaction, series, [Stretch(first=time, last=time)])
         if start < end:
             timeline, _ = load_points(transaction, series, start, end)
             assert timeline.utc_offsets is not None
@@ -88,13 +89,15 @@ def _on_clock(transaction: Transaction, series: Row, time: pd.Timestamp) -> pd.T
     return pd.Timestamp(zoned(time))
 
 
-def _hull(transaction: Transaction, series: Row, stretches: Sequence[Stretch]) -> tuple[int, int]:
-    """Points between which they all lie, if rows run forwards."""
+def _enclosing_points(
+    transaction: Transaction, series: Row, stretches: Sequence[Stretch]
+) -> tuple[int, int]:
+    """Return a range of points that holds all the stretches, provided that rows run forwards."""
     filled = series["points"] - series["length"]
     spans = [(s.start, s.end + filled) for s in stretches if s.end]
     if ticks := [time.value for s in stretches for time in (s.first, s.last) if time is not None]:
         _require_times(series)
-        slack = _DAY * series["zoned"]
+        slack = _MAX_ZONE_OFFSET * series["zoned"]
         since, until = max(min(ticks) - slack, -(2**63)), min(max(ticks) + slack, 2**63 - 1)
         name = series["name"]
         (found,) = transaction.run("internal/find_times", series=name, since=since, until=until)
@@ -121,7 +124,7 @@ def points_of(timeline: Timeline, series: Row, stretch: Stretch) -> tuple[int, i
 
 
 def _ticks(timeline: Timeline, local: bool) -> np.ndarray:
-    """Nanoseconds; the lowest number for a point without a time."""
+    """Return each point's time in nanoseconds, with the lowest int64 for a point without one."""
     assert timeline.times is not None
     times = timeline.times
     if local and timeline.utc_offsets is not None:

@@ -8,12 +8,15 @@ from neo4j import graph, time
 
 from s2g_graphdb.store.frames import Row
 
-_PLAIN = (int, float, str, bool, bytes, type(None))
+_PLAIN_TYPES = (int, float, str, bool, bytes, type(None))
 
 
 def native(value: Any) -> Any:
-    """Nodes and relationships become their properties, and a path the list of those."""
-    if type(value) in _PLAIN:
+    """Convert a value from the driver to plain Python.
+
+    Nodes and relationships become dicts of their properties, and a path becomes a list of those.
+    """
+    if type(value) in _PLAIN_TYPES:
         return value
     if isinstance(value, list):
         # A vector is long and holds nothing to convert.
@@ -34,7 +37,7 @@ def native(value: Any) -> Any:
 
 
 def zoned(moment: datetime | None) -> datetime | None:
-    """A time to store. One without a zone goes in as UTC, so that all of them compare in Cypher."""
+    """Prepare a time for storing. One without a zone becomes UTC, so that all compare in Cypher."""
     if moment is None:
         return None
     offset = moment.utcoffset()
@@ -42,7 +45,7 @@ def zoned(moment: datetime | None) -> datetime | None:
 
 
 def as_given(rows: list[Row], series: Row) -> list[Row]:
-    """Rows about one series, without the zone that `zoned` gave to its times."""
+    """Strip the UTC that `zoned` added from the times in rows about a series without a zone."""
     if series["zoned"]:
         return rows
     return [

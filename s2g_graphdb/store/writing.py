@@ -12,12 +12,16 @@ from s2g_graphdb.store.loading import load_anomalies
 from s2g_graphdb.store.records import SOURCE, PatternRow, SeriesRecord, with_plain_rows
 from s2g_graphdb.store.schema import FORMAT
 
-_BYTES_A_STATEMENT = 8 << 20
-_ANOMALIES_A_STATEMENT = 1_000
-_MOST_BLAMED = 10  # BLAMES relationships of one anomaly; its `channels` names all
+# These two bound the size of one statement's parameters, which the server holds in memory.
+_BYTES_PER_STATEMENT = 8 << 20
+_ANOMALIES_PER_STATEMENT = 1_000
+# An anomaly gets at most this many BLAMES relationships. Its `channels` property names all.
+_MAX_BLAMED_CHANNELS = 10
 # Properties that some series lack, and that a replacement must not inherit.
-_OPTIONAL = dict.fromkeys(("step", "startTime", "endTime", "cluster", "parts", "partStarts"))
-_OPTIONAL |= dict.fromkeys(("format", "justUnder", "profile", "units", *SOURCE))
+_OPTIONAL_PROPERTIES = dict.fromkeys(
+    ("step", "startTime", "endTime", "cluster", "parts", "partStarts")
+)
+_OPTIONAL_PROPERTIES |= dict.fromkeys(("format", "justUnder", "profile", "units", *SOURCE))
 
 
 def taken(name: str) -> StoreError:
@@ -34,11 +38,12 @@ def put_series(
     refit: bool = False,
     keep_walks: bool = False,
 ) -> bool:
-    """Write a series whole, keeping the labels and mutes of any that it replaces. True if it did.
+    """Write a whole series, and return whether it replaced one of the same name.
 
-    With `keep_walks`, its walks on the graphs of other series stay.
+    The labels and mutes of a replaced series are kept. With `keep_walks`, so are its walks on the
+    graphs of other series.
     """
-    name, properties = record.name, _OPTIONAL | record.properties
+    name, properties = record.name, _OPTIONAL_PROPERTIES | record.properties
     # The node itself stays, and with it whatever users attached to it.
     old = transaction.run("internal/claim_series", series=name)[0]["series"]
     exists, labelled = "length" in old, []
@@ -99,7 +104,7 @@ def write_chunks(transaction: Transaction, name: str, chunks: Iterable[Row]) -> 
     for chunk in chunks:
         batch.append(chunk)
         size += len(chunk["data"])
-        if size >= _BYTES_A_STATEMENT:
+        if size >= _BYTES_PER_STATEMENT:
             transaction.run("internal/write_chunks", series=name, chunks=batch)
             batch, size = [], 0
     if batch:
@@ -113,17 +118,17 @@ def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row
         return anomaly["properties"]["channel"], anomaly["properties"]["window"]
 
     ranked = sorted((each for each in anomalies if each["properties"].get("rank")), key=graph)
-    for start in range(0, len(ranked), _ANOMALIES_A_STATEMENT):
+    for start in range(0, len(ranked), _ANOMALIES_PER_STATEMENT):
         groups = [
             {"channel": channel, "window": window, "anomalies": list(group)}
             for (channel, window), group in groupby(
-                ranked[start : start + _ANOMALIES_A_STATEMENT], graph
+                ranked[start : start + _ANOMALIES_PER_STATEMENT], graph
             )
         ]
         transaction.run("internal/write_anomalies", series=name, groups=groups)
     ties = {str(each["properties"]["rank"]): each["ties"] for each in ranked if "ties" in each}
     if ties:
-        transaction.run("internal/write_blame", series=name, ties=ties, most=_MOST_BLAMED)
+        transaction.run("internal/write_blame", series=name, ties=ties, most=_MAX_BLAMED_CHANNELS)
     labels = [
         {"rank": each["properties"]["rank"], "label": each["label"]}
         for each in ranked
@@ -137,7 +142,7 @@ def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row
 
 
 def _counts(node: PatternRow) -> list[int]:
-    """Its id, and all that an append can change of it."""
+    """Return a pattern's id, and the counts that an append can change."""
     return [node.id, node.visits, node.degree, node.in_degree, node.out_degree]
 
 

@@ -8,7 +8,7 @@ from s2g_graphdb.cypher.library import saved_queries
 
 
 def style() -> str:
-    """A .grass file."""
+    """Return Browser's style sheet, as the text of a .grass file."""
     return "\n".join(_rule(selector, look) for selector, look in browser_rules().items())
 
 

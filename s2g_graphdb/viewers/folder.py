@@ -10,7 +10,7 @@ from s2g_graphdb.viewers.perspective import perspective
 
 
 def write_folder(folder: Path, ranges: Mapping[str, int | None]) -> list[Path]:
-    """Sizes and colours are scaled to the `ranges` that `perspective` takes."""
+    """Write the files for Bloom and Browser, scaled to the `ranges` that `perspective` takes."""
     contents = {
         folder / "perspective.json": json.dumps(perspective(ranges), indent=2).encode(),
         folder / "style.grass": browser.style().encode(),

@@ -26,15 +26,16 @@ _PHRASES = {
     "What needs attention": "draw_attention",
     "Muted in $series": "draw_muted",
 }
-# These saved queries return rows. The phrase draws the anomalies of those that a clause picks.
-_DRAWN_ROWS = {
+# These phrases use saved queries that return rows, not nodes. Each has a clause that picks the
+# anomalies to draw from those rows.
+_PHRASES_FROM_ROWS = {
     "Incident number $number": ("incidents", "WITH anomalies WHERE incident = $number"),
     "Incident number $number among $tag": ("incidents", "WITH anomalies WHERE incident = $number"),
     "Kinds in $series": ("kinds", "WITH [{series: series, rank: rank}] AS anomalies"),
     "Kind number $number in $series": ("kinds", "WITH anomalies WHERE kind = $number"),
 }
 _SUGGESTIONS = {key: f"bloom/{key}_names" for key in ("series", "baseline", "tag")}
-_ACTIONS = {
+_SCENE_ACTIONS = {
     "show_graph": "Series",
     "show_anomalies": "Series",
     "show_path": "Anomaly",
@@ -44,13 +45,16 @@ _ACTIONS = {
     "show_labelled": "Label",
 }
 _CATEGORY_IDS = {kind.name: number for number, kind in enumerate(NODES, 1)}
-_TEXT = {"captionKeys": [], "textSize": 1, "textAlign": "top"}
-# For an empty store.
-_RANGES = {"visits": 1_000, "weight": 1_000, "normality": 10_000, "theta": 100}
+_CAPTION_DEFAULTS = {"captionKeys": [], "textSize": 1, "textAlign": "top"}
+# Sizes and colours are scaled to these if the store is empty.
+_DEFAULT_RANGES = {"visits": 1_000, "weight": 1_000, "normality": 10_000, "theta": 100}
 
 
 def perspective(ranges: Mapping[str, int | None]) -> Json:
-    """`ranges` holds the largest visits, weight and normality to expect, and the usual theta."""
+    """Build the perspective as JSON.
+
+    `ranges` holds the largest visits, weight and normality to expect, and the usual theta.
+    """
     now, rules = int(time.time() * 1000), _style_rules(ranges)
     dates = {"createdAt": now, "lastEditedAt": now}
     return {
@@ -76,7 +80,7 @@ def perspective(ranges: Mapping[str, int | None]) -> Json:
         "templates": [
             _phrase(text, query, now + number) for number, (text, query) in enumerate(_phrases())
         ],
-        "sceneActions": [_action(name, label, now) for name, label in _ACTIONS.items()],
+        "sceneActions": [_action(name, label, now) for name, label in _SCENE_ACTIONS.items()],
     }
 
 
@@ -102,7 +106,7 @@ def _captions(kind: Kind, own_type: str) -> list[Json]:
 
 
 def _category(kind: Kind, rules: list[Json]) -> Json:
-    return _TEXT | {
+    return _CAPTION_DEFAULTS | {
         "id": _CATEGORY_IDS[kind.name],
         "name": kind.name,
         "labels": [kind.name],
@@ -119,7 +123,7 @@ def _category(kind: Kind, rules: list[Json]) -> Json:
 
 
 def _type(kind: Kind, rules: list[Json]) -> Json:
-    return _TEXT | {
+    return _CAPTION_DEFAULTS | {
         "id": kind.name,
         "name": kind.name,
         # A relationship type cannot exclude a property, only leave it unnamed.
@@ -141,7 +145,7 @@ def _index(kind: Kind) -> Json:
 
 
 def _style_rules(given: Mapping[str, int | None]) -> dict[str, list[Json]]:
-    ranges = {key: max(given.get(key) or default, 2) for key, default in _RANGES.items()}
+    ranges = {key: max(given.get(key) or default, 2) for key, default in _DEFAULT_RANGES.items()}
     most_normal = max(ranges["normality"], ranges["theta"] + 1)
     return {
         "Pattern": [_rule("Pattern", "visits", ranges["visits"])],
@@ -154,7 +158,7 @@ def _style_rules(given: Mapping[str, int | None]) -> dict[str, list[Json]]:
 
 
 def _rule(owner: str, key: str, highest: int, color_turns_at: int | None = None) -> Json:
-    """Sizes by a property or, given a turning point, colours by it."""
+    """Make a style rule that sizes by a property, or colours by it if `color_turns_at` is given."""
     return {
         "id": f"rule:{_id(owner + key)}",
         "type": "range",
@@ -187,7 +191,7 @@ def _rule(owner: str, key: str, highest: int, color_turns_at: int | None = None)
 def _phrases() -> Iterator[tuple[str, SavedQuery]]:
     for text, name in _PHRASES.items():
         yield text, saved_query(name)
-    for text, (name, clause) in _DRAWN_ROWS.items():
+    for text, (name, clause) in _PHRASES_FROM_ROWS.items():
         query = saved_query(name)
         fixed = {key: value for key, value in query.example.items() if f"${key}" not in text}
         head, body = filled_in(query.text, fixed).split("CYPHER 5\n")
