@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.baselines.labels import suggestions
 from benchmarks.comparison import compare
 from benchmarks.datasets import available, load
-from benchmarks.label_tasks import TASKS, LabelTask
+from benchmarks.label_tasks import TASKS, LabelTask, Stretch
 from benchmarks.measures.labels import label_figures
 from benchmarks.scratch import scratch_store, seconds
 from benchmarks.targets import exit_if_missed, report
@@ -51,7 +51,7 @@ def store_suggestions(store: PatternStore, task: LabelTask) -> list[str | None]:
         for mark in task.marks:
             if mark.series == name and mark.label:
                 store.mark(name, mark.start, mark.end, mark.label)
-    answers = {}
+    answers: dict[Stretch, str | None] = {}
     for name in task.series:
         if asked := [question for question in task.questions if question.series == name]:
             labels = store.recognise(name, [(each.start, each.end) for each in asked])["label"]
