@@ -1,5 +1,6 @@
 """What all tests share: a Neo4j of their own, and a Chromium that cannot leave the machine."""
 
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -14,6 +15,16 @@ from s2g_graphdb.server.releases import DEFAULT_RELEASE, RELEASES
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
+# A server that lives for minutes would spend much of them on optimising and verifying its code,
+# and on collecting garbage to make room for that code.
+SHORT_LIVED_JAVA = [
+    "-XX:TieredStopAtLevel=1",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-BytecodeVerificationRemote",
+    "-XX:MetaspaceSize=512m",
+    "-XX:ReservedCodeCacheSize=512m",
+]
+
 
 def pytest_addoption(parser):
     parser.addoption(
@@ -22,6 +33,11 @@ def pytest_addoption(parser):
         default=DEFAULT_RELEASE,
         help="The release of Neo4j that the tests share.",
     )
+
+
+def pytest_collection_finish():
+    # The modules loaded so far stay for good, so the garbage collector need not scan them again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -33,10 +49,8 @@ def session_home(tmp_path_factory):
             if name.startswith("NEO4J_") or name in ("S2G_HEAP", "S2G_PAGE_CACHE"):
                 patch.delenv(name)
         patch.setenv("S2G_HOME", str(home))
-        # The tests' servers are short-lived, and their counts change all the time. Optimising
-        # their code, and planning each query anew, would take longer than the queries.
-        flags = ["-XX:TieredStopAtLevel=1", *configuration._JAVA_FLAGS]
-        patch.setattr(configuration, "_JAVA_FLAGS", flags)
+        patch.setattr(configuration, "_JAVA_FLAGS", [*SHORT_LIVED_JAVA, *configuration._JAVA_FLAGS])
+        # The store's counts change all the time, and planning takes longer than most queries.
         patch.setitem(configuration._SETTINGS, "dbms.cypher.min_replan_interval", "1h")
         try:
             yield home

@@ -1,4 +1,4 @@
-"""An empty store on the tests' own server, and the command line on it."""
+"""The store on the tests' own server, empty or with one series, and the command line on it."""
 
 import json
 
@@ -26,6 +26,36 @@ def wipe(open_store):
 def store(open_store, wipe):
     wipe()
     return open_store
+
+
+@pytest.fixture(scope="session")
+def store_with(open_store, wipe, connection):
+    """Takes the arguments of `ingest`, and gives a store that holds just that series.
+
+    Tests that ask for the same series in turn share it, until one of them writes anything.
+    """
+    import joblib
+    import neo4j
+
+    held = None
+
+    def last_commit():
+        with driver.session(database=connection.database) as session:
+            session.run("RETURN 1").consume()
+            return session.last_bookmarks().raw_values
+
+    def store_with(*arguments, **options):
+        nonlocal held
+        wanted = joblib.hash((arguments, options))
+        if held != (wanted, last_commit()):
+            wipe()
+            open_store.ingest(*arguments, **options)
+            held = wanted, last_commit()
+        return open_store
+
+    login = (connection.username, connection.password)
+    with neo4j.GraphDatabase.driver(connection.uri, auth=login, liveness_check_timeout=0) as driver:
+        yield store_with
 
 
 @pytest.fixture(scope="session")

@@ -208,6 +208,7 @@ def test_the_demo_tells_its_story_on_one_screen(s2g, store, pump):
     assert "You have a series" in s2g("demo", code=1).stderr
 
 
+@pytest.mark.slow
 def test_every_public_file_ingests(s2g, store, shared_data):
     choices = {"skab_valve1_0": ["--all-columns"], "ann_gun_CentroidA": ["--all-columns"]}
     for path in [*(shared_data / "wild").iterdir(), *(shared_data / "discords").iterdir()]:

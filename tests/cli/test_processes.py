@@ -22,8 +22,8 @@ NUMERICAL = {"numba", "scipy", "sklearn", "networkx", "plotly", "jgo", "distribu
         ("anomalies pump --top 10", NUMERICAL),
     ],
 )
-def test_quick_commands_import_little(store, line, unwanted):
-    store.ingest("pump", failing())
+def test_quick_commands_import_little(store_with, line, unwanted):
+    store_with("pump", failing())
     command = [S2G[0], "-X", "importtime", *S2G[1:], *line.split()]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     imported = {entry.rpartition("|")[2].strip() for entry in log.splitlines()}

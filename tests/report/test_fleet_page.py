@@ -60,6 +60,7 @@ def test_incidents_and_kinds_lead_to_close_ups(store, s2g, opened, tmp_path):
     assert page.locator("#close-title").inner_text() == "One anomaly"
 
 
+@pytest.mark.slow
 def test_a_thousand_restless_series_fit_and_scroll(opened, tmp_path):
     random = np.random.default_rng(0)
     noise = [Timeline.of(timed(random.normal(size=1_500))) for _ in range(1_000)]

@@ -194,6 +194,7 @@ def test_a_constant_series_says_that_it_has_no_patterns(page, show):
     expect(page.locator("#theta")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_ten_million_points_stay_small_and_keep_every_spike(page, show, sound_model, tmp_path):
     size, random = 10_000_000, np.random.default_rng(0)
     values, scores = random.random(size), random.random(size)

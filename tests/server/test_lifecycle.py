@@ -62,6 +62,7 @@ def ask(server, query):
         return [record.value() for record in driver.execute_query(query).records]
 
 
+@pytest.mark.slow
 def test_two_first_commands_at_once_share_one_server(life):
     status = life.server.status()
     assert life.uris == [status.uri] * 2
@@ -70,10 +71,12 @@ def test_two_first_commands_at_once_share_one_server(life):
     assert life.server.status().pid == status.pid
 
 
+@pytest.mark.slow
 def test_a_taken_port_is_passed_over(life):
     assert urlsplit(life.uris[0]).port != life.taken
 
 
+@pytest.mark.slow
 def test_it_listens_on_loopback_alone(life):
     status = life.server.status()
     sockets = psutil.Process(status.pid).net_connections()
@@ -83,6 +86,7 @@ def test_it_listens_on_loopback_alone(life):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="File modes are POSIX's.")
+@pytest.mark.slow
 def test_the_password_is_its_owners_alone(life):
     password = life.home.password()
     assert len(password) >= 32
@@ -93,11 +97,13 @@ def test_the_password_is_its_owners_alone(life):
     assert password not in repr(seen)
 
 
+@pytest.mark.slow
 def test_telemetry_is_off(life):
     settings = "'dbms.usage_report.enabled', 'client.allow_telemetry'"
     assert ask(life.server, f"SHOW SETTINGS {settings} YIELD value") == ["false", "false"]
 
 
+@pytest.mark.slow
 def test_load_csv_opens_no_file_and_no_address(life):
     (life.home.neo4j / "import" / "rows.csv").write_text("1\n")
     for url, refusal in [
@@ -108,6 +114,7 @@ def test_load_csv_opens_no_file_and_no_address(life):
             ask(life.server, f"LOAD CSV FROM '{url}' AS row RETURN row")
 
 
+@pytest.mark.slow
 def test_a_killed_server_with_stale_pid_files_comes_back_with_its_data(life, bystander):
     ask(life.server, "CREATE (:Kept {value: 7})")
     before = life.server.status()
@@ -122,6 +129,7 @@ def test_a_killed_server_with_stale_pid_files_comes_back_with_its_data(life, bys
     assert bystander.poll() is None
 
 
+@pytest.mark.slow
 def test_the_commands_start_report_and_stop_it(life, s2g, monkeypatch):
     monkeypatch.setenv("S2G_HOME", str(life.server.home))
     started = s2g("db", "start").stdout
@@ -134,6 +142,16 @@ def test_the_commands_start_report_and_stop_it(life, s2g, monkeypatch):
     assert "Stopped." in life.home.log_text()
     assert "stopped" in s2g("db", "status").stdout
     assert s2g("db", "stop").stdout == "Neo4j was not running.\n"
+
+
+def test_the_commands_find_a_running_server_and_a_stopped_one(server, s2g, monkeypatch, tmp_path):
+    before = server.status()
+    assert before.uri in s2g("db", "start").stdout
+    (status,) = s2g.json("db", "status")
+    assert (status["state"], status["pid"]) == ("running", before.pid)
+    monkeypatch.setenv("S2G_HOME", str(tmp_path))
+    assert s2g("db", "stop").stdout == "Neo4j was not running.\n"
+    assert server.status() == before
 
 
 def test_stop_spares_a_process_that_has_the_recorded_number(tmp_path, bystander):

@@ -70,6 +70,7 @@ def scene(open_store, wipe, tmp_path_factory):
 
 
 @pytest.mark.parametrize("operation", interrupted.OPERATIONS)
+@pytest.mark.slow
 def test_a_killed_client_leaves_the_old_or_the_new(open_store, scene, operation):
     prepare, states, steps, folder = scene
     last = steps[operation] - 1
@@ -88,6 +89,7 @@ def test_a_killed_client_leaves_the_old_or_the_new(open_store, scene, operation)
     assert outcomes == [states[operation][0]] * 3 + [states[operation][1]]
 
 
+@pytest.mark.slow
 def test_a_killed_server_leaves_the_old_or_the_new(open_store, server, scene):
     """Every operation is held at several points, and one kill meets them all."""
     prepare, states, steps, folder = scene
@@ -137,6 +139,7 @@ def test_a_killed_server_leaves_the_old_or_the_new(open_store, server, scene):
 
 
 @pytest.mark.parametrize("names", ["aaaa", "abcd"])
+@pytest.mark.slow
 def test_four_writers_and_a_reader(store, names):
     store.query(FOREIGN, write=True)
     versions = [failing(seed, 5_000 + 500 * seed) for seed in range(4)]

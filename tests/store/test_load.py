@@ -8,7 +8,7 @@ from contextlib import suppress
 from urllib.parse import urlsplit
 
 import pytest
-from machines import failing, healthy, saved
+from machines import PAPER, failing, healthy, saved
 
 from s2g_graphdb import PatternStore, S2GError
 from s2g_graphdb.errors import UnknownSeriesError
@@ -139,7 +139,7 @@ def test_bad_arguments_get_errors_of_ours(store, tmp_path):
 def test_a_series_that_is_deleted_while_one_waits_for_it_is_gone(
     store, monkeypatch, operation, paused_at
 ):
-    store.ingest("pump", failing())
+    store.ingest("pump", failing(), **PAPER)
     deleting, may_go_on, run = threading.Event(), threading.Event(), Transaction.run
 
     def slow(transaction, path, /, **parameters):

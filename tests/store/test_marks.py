@@ -13,9 +13,8 @@ THRICE = machine(7, 9_000, {1_000: RATTLE, 3_333: FAST, 6_100: RATTLE})
 
 
 @pytest.fixture
-def store(store):
-    store.ingest("pump", timed(THRICE))
-    return store
+def store(store_with):
+    return store_with("pump", timed(THRICE))
 
 
 def test_a_mark_is_recognised_and_nothing_else_is(store):
@@ -84,10 +83,10 @@ def test_marks_and_mutes_survive(store, tmp_path, change):
 
 @pytest.mark.parametrize("zone", [None, "Europe/Berlin"])
 @pytest.mark.parametrize("order", [1, -1])
-def test_rows_and_times_name_the_same_stretch(store, zone, order):
+def test_rows_and_times_name_the_same_stretch(store_with, zone, order):
     """The clock goes forward, skips some minutes, and the file may run backwards."""
     values = timed(healthy(length=40_000), "2026-03-05", zone).iloc[np.r_[:90, 95:40_000]]
-    store.ingest("long", values[::order])
+    store = store_with("long", values[::order])
     first, last = "2026-03-30 12:00", "2026-03-30 13:39"
     rows = np.flatnonzero(values[::order].index.isin(values[first:last].index))
     by_time, by_row = (
@@ -117,13 +116,13 @@ def test_a_bad_stretch_is_named(store, start, end, words):
     assert store.labels().empty
 
 
-def test_a_label_passes_to_an_unlike_series_only_by_a_tag(store):
+def test_a_label_passes_to_an_unlike_series_only_by_a_tag(store_with):
     def spiked(values):
         values[4_000] += 30 * values.std()
         return values
 
     server = spiked(np.random.default_rng(0).normal(size=6_000))
-    store.ingest("heart", spiked(heartbeat(6_000)), tags="ward")
+    store = store_with("heart", spiked(heartbeat(6_000)), tags="ward")
     store.mark("heart", 3_998, 4_003, "loose lead")
     for tags, expected in (("racks", None), ("ward", "loose lead")):
         store.ingest("server", server, tags=tags, replace=True)

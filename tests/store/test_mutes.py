@@ -18,11 +18,9 @@ def peaks(table):
 
 
 @pytest.fixture
-def store(store):
-    store.ingest(
-        "cpu", timed(metric(0, {1_000: 15, 2_000: 18, 3_000: -16, 4_000: 90})), tags="rack"
-    )
-    return store
+def store(store_with):
+    values = metric(0, {1_000: 15, 2_000: 18, 3_000: -16, 4_000: 90})
+    return store_with("cpu", timed(values), tags="rack")
 
 
 def rank_at(store, row, **more):
@@ -57,16 +55,16 @@ def test_a_mute_holds_for_data_to_come(store, s2g, tmp_path):
     assert store.mutes()["muted"].tolist() == [3, 1]
 
 
-def test_muted_rows_are_not_those_of_new_data(store):
-    store.ingest("plain", metric(2, {1_000: 15}))
+def test_muted_rows_are_not_those_of_new_data(store_with):
+    store = store_with("plain", metric(2, {1_000: 15}))
     assert store.mute("plain", start=900, end=1_100) == 1
     assert peaks(store.detect(metric(3, {1_000: 15}), "plain")) == [1_000]
 
 
-def test_what_goes_on_long_after_a_muted_stretch_is_listed(store):
+def test_what_goes_on_long_after_a_muted_stretch_is_listed(store_with):
     values = metric(4, {})
     values[3_000:3_900] += 12
-    store.ingest("stuck", values)
+    store = store_with("stuck", values)
     assert store.mute("stuck", start=2_950, end=3_100) == 0
     assert store.mute("stuck", start=2_950, end=3_950) == 1
 

@@ -65,7 +65,8 @@ def drawn(connection):
         records = driver.execute_query(text, parameters, routing_="r").records
         assert 0 < len(records) <= 10_000, text
         assert all(isinstance(v, graph) for record in records for v in record if v is not None)
-        assert "S2GChunk" not in str(records) and "S2GFrozen" not in str(records)
+        shown = str(records)
+        assert "S2GChunk" not in shown and "S2GFrozen" not in shown
 
     with neo4j.GraphDatabase.driver(connection.uri, auth=("neo4j", connection.password)) as driver:
         yield drawn
@@ -101,10 +102,11 @@ def test_every_scene_action_runs(store, perspective, drawn):
 
 def test_every_property_and_type_is_as_stored(store, perspective):
     stored = store.query(
-        "MATCH (n) UNWIND labels(n) AS kind UNWIND keys(n) AS key "
+        "MATCH (n) UNWIND [l IN labels(n) WHERE l IN $shown] AS kind UNWIND keys(n) AS key "
         "RETURN DISTINCT kind, key, valueType(n[key]) AS type UNION "
         "MATCH ()-[r]->() UNWIND keys(r) AS key "
-        "RETURN DISTINCT type(r) AS kind, key, valueType(r[key]) AS type"
+        "RETURN DISTINCT type(r) AS kind, key, valueType(r[key]) AS type",
+        {"shown": [category["name"] for category in perspective["categories"]]},
     )
     for kind in perspective["categories"] + perspective["relationshipTypes"]:
         named = {p.get("name") or p["propertyKey"]: p["dataType"] for p in kind["properties"]}

@@ -17,26 +17,26 @@ NEW = timed(failing(1), "2026-04-01")
     [("detect", "{}", "--against", "pump"), ("append", "pump", "{}"), ("watch", "pump", "-")],
     ids=lambda command: command[0],
 )
-def test_a_coarser_step_is_refused(s2g, store, tmp_path, command):
-    store.ingest("pump", HISTORY)
+def test_a_coarser_step_is_refused(s2g, store_with, tmp_path, command):
+    store = store_with("pump", HISTORY)
     file = saved(NEW[::15], tmp_path / "coarse.csv")
     result = s2g(*(word.format(file) for word in command), code=1, input=file.read_text())
     assert "every 15min" in result.stderr and "--resample 1min" in result.stderr
     assert store.list()["length"].tolist() == [len(HISTORY)]
 
 
-def test_another_step_is_refused_by_the_detector_and_by_compare(store):
+def test_another_step_is_refused_by_the_detector_and_by_compare(store_with):
     with pytest.raises(S2GError, match="every 15min"):
         Series2Graph().fit(HISTORY).decision_function(NEW[::15])
-    store.ingest("pump", HISTORY)
+    store = store_with("pump", HISTORY)
     store.ingest("coarse", NEW[::3])
     with pytest.raises(S2GError, match="every 3min"):
         store.compare("pump", "coarse")
 
 
 @pytest.mark.parametrize("step", ["2min", "20s"])
-def test_resampled_data_shows_its_fault(s2g, store, tmp_path, step):
-    store.ingest("pump", HISTORY)
+def test_resampled_data_shows_its_fault(s2g, store_with, tmp_path, step):
+    store_with("pump", HISTORY)
     other = NEW.resample(step).interpolate() if step == "20s" else NEW[::2]
     file = saved(other, tmp_path / "other.csv")
     rows = s2g.json("detect", file, "--against", "pump", "--resample", "1min")

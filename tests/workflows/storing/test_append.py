@@ -94,8 +94,8 @@ def test_data_that_no_longer_fits_names_the_refit(store):
         (pd.DataFrame({"a": timed(SHORT), "b": 1.0}), "--column"),
     ],
 )
-def test_data_of_another_kind_is_refused(store, data, message):
-    store.ingest("pump", timed(SHORT), **PAPER)
+def test_data_of_another_kind_is_refused(store_with, data, message):
+    store = store_with("pump", timed(SHORT), **PAPER)
     with pytest.raises(S2GError, match=message):
         store.append("pump", data)
     assert store.list()["length"][0] == 9_000

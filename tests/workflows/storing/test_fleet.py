@@ -63,6 +63,19 @@ def test_a_long_table_becomes_several_series(s2g, store, tmp_path):
     assert [(row["series"], row["length"]) for row in rows] == [("u0", 2_000), ("u1", 2_000)]
 
 
+def test_a_dask_cluster_ingests_a_folder(s2g, store, fleet):
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        rows = s2g.json("ingest", fleet, "--scheduler", cluster.scheduler_address)
+        assert "s2g-ingest" in str(cluster.scheduler.transition_log)
+    assert statuses(rows) == {f"pump-{number}": "stored" for number in range(4)}
+    assert len(store.list()) == 4
+
+
+@pytest.mark.slow
 def test_a_dask_cluster_finishes_though_a_worker_is_killed(s2g, store, connection, fleet, caplog):
     from distributed import Client, LocalCluster
 
