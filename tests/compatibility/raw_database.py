@@ -53,7 +53,7 @@ class RawDatabase:
         self._driver.close()
 
     def dump(self):
-        nodes = self._run(_NODES)
+        nodes = self.run(_NODES)
         places = {key: place for place, (key, _, _) in enumerate(nodes)}
         return {
             "schema": self._schema(),
@@ -63,7 +63,7 @@ class RawDatabase:
             ],
             "relationships": [
                 {"source": places[a], "type": kind, "target": places[b], "properties": _native(p)}
-                for a, kind, b, p in self._run(_RELATIONSHIPS)
+                for a, kind, b, p in self.run(_RELATIONSHIPS)
             ],
         }
 
@@ -72,23 +72,23 @@ class RawDatabase:
         # Building the indexes is the slow part, so those that are as in the dump stay.
         self.clear(keep=dump["schema"])
         for statement in sorted({*dump["schema"]} - {*self._schema()}):
-            self._run(f"CYPHER 5 {statement}")
-        self._run("CALL db.awaitIndexes()")
+            self.run(f"CYPHER 5 {statement}")
+        self.run("CALL db.awaitIndexes()")
         ids = self._create_nodes(dump["nodes"])
         by_type = defaultdict(list)
         for each in dump["relationships"]:
             ends = {"source": ids[each["source"]], "target": ids[each["target"]]}
             by_type[each["type"]].append(ends | {"properties": each["properties"]})
         for kind, rows in by_type.items():
-            self._run(_CREATE_RELATIONSHIPS, type=kind, rows=rows)
+            self.run(_CREATE_RELATIONSHIPS, type=kind, rows=rows)
 
     def clear(self, keep=()):
         """Leave the database as Neo4j makes it, but for the constraints and indexes to `keep`."""
-        self._run("MATCH (n) DETACH DELETE n")
+        self.run("MATCH (n) DETACH DELETE n")
         for kind, listing in (("CONSTRAINT", _CONSTRAINTS), ("INDEX", _INDEXES)):
-            for name, statement in self._run(listing):
+            for name, statement in self.run(listing):
                 if statement not in keep:
-                    self._run(f"DROP {kind} $name", name=name)
+                    self.run(f"DROP {kind} $name", name=name)
 
     def _create_nodes(self, nodes):
         by_labels, ids = defaultdict(list), {}
@@ -96,14 +96,14 @@ class RawDatabase:
             by_labels[tuple(node["labels"])].append(place)
         for labels, places in by_labels.items():
             rows = [nodes[place]["properties"] for place in places]
-            (created,) = self._run(_CREATE_NODES, labels=labels, rows=rows)
+            (created,) = self.run(_CREATE_NODES, labels=labels, rows=rows)
             ids.update(zip(places, created["ids"], strict=True))
         return ids
 
     def _schema(self):
-        return sorted(statement for _, statement in self._run(_CONSTRAINTS) + self._run(_INDEXES))
+        return sorted(statement for _, statement in self.run(_CONSTRAINTS) + self.run(_INDEXES))
 
-    def _run(self, query, **parameters):
+    def run(self, query, **parameters):
         return self._driver.execute_query(query, parameters, database_="neo4j").records
 
 

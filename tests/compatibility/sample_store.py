@@ -3,8 +3,12 @@
 Older releases were pinned with these series, so add new ones and leave these as they are.
 """
 
+from contextlib import chdir
+from tempfile import TemporaryDirectory
+
 import numpy as np
 import pandas as pd
+from compatibility import sample_shop
 
 from s2g_graphdb import read_series
 from s2g_graphdb.synthetic import fault_spans, machine
@@ -23,12 +27,14 @@ FILES = {
     "line": ["line-1", "line-2", "line-3"],
     "pump": ["pump-1", "pump-2"],
     "runs": ["run-1", "run-2"],
+    "press": ["press-1", "press-2"],
+    "belt": ["belt-1", "belt-2"],
 }
 """The files that each series holds, in order."""
 
 
 def write_files(folder):
-    """Write the files of FILES, the next rows of three series, and one that was replaced."""
+    """Write the files of FILES, the next rows of five series, and one that was replaced."""
     # Summer time begins within the rig's rows, so they have two offsets.
     rig = _table(
         "2026-03-28",
@@ -59,6 +65,7 @@ def write_files(folder):
         "pump-next": pump[6_000:],
         "run-1": pd.DataFrame({"value": machine(6, 2_000)}),
         "run-2": pd.DataFrame({"value": machine(7, 2_000)}),
+        **sample_shop.tables(),
     }
     folder.mkdir(parents=True)
     for name, table in tables.items():
@@ -80,7 +87,7 @@ def recording_of(folder, name):
 
 
 def build(store, folder):
-    """Fill an empty store from the files in a folder."""
+    """Fill an empty store from the files in a folder, and return the alerts that wait in it."""
 
     def read(name):
         return recording_of(folder, name)
@@ -108,6 +115,9 @@ def build(store, folder):
     for baseline, name in (("runs", "pump"), ("runs", "line"), ("line", "pump")):
         store.compare(baseline, name)
     store.cluster(groups=2)
+
+    with TemporaryDirectory() as scratch, chdir(scratch):
+        return sample_shop.build(store, folder)
 
 
 def _table(start, zone=None, **channels):

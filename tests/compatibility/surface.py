@@ -7,10 +7,12 @@ import inspect
 import json
 import re
 from collections import defaultdict
+from contextlib import chdir
 from importlib import import_module
 
 import networkx
 from click.testing import CliRunner
+from compatibility import sample_shop
 from compatibility.sample_store import PAPER, file_of, recording_of
 from compatibility.shapes import ITEMS, shape_of
 from compatibility.signatures import commands_of, signature_of, usage_of
@@ -23,12 +25,17 @@ from s2g_graphdb.cli.main import cli
 _NAMED_MODULES = {
     "s2g_graphdb.synthetic": ("FAULTS", "fault_spans", "machine"),
     "s2g_graphdb.reading": ("read_all",),
+    "s2g_graphdb.errors": (
+        *("InputError", "ServerError", "SourceError", "StoreError", "UnknownSeriesError"),
+        "S2GWarning",
+    ),
 }
 # A graph also has members that only the package uses.
 _GRAPH_MEMBERS = (
     *("channel", "window", "convolution", "angles", "primary", "patterns", "transitions"),
     *("x", "y", "degree", "in_degree", "out_degree", "normality"),
     *("theta_normality", "theta_anomaly", "walk", "path_normality", "to_networkx"),
+    "telling_theta",
 )
 _PROTOCOLS = ("__array__", "__enter__", "__exit__", "__len__")
 # Private names, and the methods that scikit-learn puts on each estimator's class.
@@ -47,28 +54,38 @@ _READING_OPTIONS = {
     "header": True,
     "skip_rows": 0,
     "encoding": "cp1252",
+    "missing": "none",
+    "resample": "2min",
     **dict.fromkeys(("max_points", "max_columns", "max_line_mb", "max_unpacked_mb"), 100_000),
 }
 _QUERY_VALUES = {"series": "pump", "baseline": "runs", "other": "runs", "until": "2026-05-01"}
 # The docs name these nodes, but not what they hold or how they hang on a series.
-_BULK = ("S2GChunk", "S2GFrozen")
+_BULK = ("S2GChunk", "S2GFrozen", "S2GMonitor")
 
 
 def surface(store, database, files, scratch):
     """Describe the release. `store` holds the sample store, which this changes."""
+    with chdir(scratch):
+        sample_shop.write_source(files)
+        return interface(store, files) | {
+            "schema": _schema(store, database.dump()),
+            "queries": _saved_queries(store),
+            "results": _results(store, files, scratch) | _shop_results(store, files, scratch),
+            "json": _printed_json(files, scratch),
+        }
+
+
+def interface(store, files):
+    """The part of the surface that needs no stored series. `store` is only read."""
     return {
         "python": _python(store, files),
         "commands": {path: usage_of(command) for path, command in commands_of(cli).items()},
-        "schema": _schema(store, database.dump()),
-        "queries": _saved_queries(store),
-        "results": _results(store, files, scratch),
-        "json": _printed_json(files, scratch),
     }
 
 
 def printed(*arguments):
     """The rows that a command prints as JSON."""
-    if arguments[0] == "watch":
+    if arguments[0] in ("watch", "monitor"):
         return [json.loads(line) for line in _run(*arguments).splitlines()]
     return json.loads(_run(*arguments, "--format", "json"))
 
@@ -84,6 +101,8 @@ def _python(store, files):
     detector = Series2Graph().fit(recording)
     graph, anomaly, stream = detector.graph_, detector.anomalies(1)[0], detector.stream()
     settled = stream.push(recording.values)
+    monitor = detector.monitor()
+    alert = monitor.push(recording_of(files, "rig-next"))[0]
     modules = {"s2g_graphdb": s2g_graphdb.__all__} | _NAMED_MODULES
     found = {name: _members(import_module(name), names) for name, names in modules.items()}
     # The constructor of a store takes a private object. Users call `open`.
@@ -98,6 +117,10 @@ def _python(store, files):
         "Anomaly": _members(anomaly) | signature_of(type(anomaly)),
         "stream": _members(stream),
         "stream.push()": _members(settled) | {"unpacks into": f"{len(settled)} values"},
+        "Monitor": _members(monitor, ("push", "rows")),
+        "Alert": _members(alert),
+        "detect()": shape_of(s2g_graphdb.detect(recording, 3, threshold=0.6, **_SETTINGS)),
+        "detect(), scores": shape_of(s2g_graphdb.detect(recording, scores=True, **PAPER)),
         "graph_": _members(graph, _GRAPH_MEMBERS),
         "graph_.patterns": _members(graph.patterns),
         "graph_.transitions": _members(graph.transitions),
@@ -213,6 +236,41 @@ def _results(store, files, scratch):
     return shape_of(results) | {"export, GraphML": graphml}
 
 
+def _shop_results(store, files, scratch):
+    """What the methods for channels, stretches, triage, sources and alerts return."""
+    start, end = sample_shop.MARKED
+    stretch, quiet = {"start": start, "end": end}, {"start": 2_800, "end": 2_900}
+    empty = scratch / "empty.csv"
+    empty.touch()
+    source = {"url": sample_shop.SOURCE, "query": "SELECT time, sway FROM belt"}
+    results = {
+        "show, several channels": store.show("press"),
+        "anomalies, several channels": store.anomalies("press"),
+        "anomalies, of all series": store.anomalies(tag="shop", since="2026-04-01"),
+        "anomalies, muted": store.anomalies("belt", muted=True),
+        "anomalies, at a threshold": store.anomalies("belt", threshold=0.6),
+        "path, of a stretch": store.path("belt", **stretch),
+        "similar, to a stretch": store.similar("belt", **stretch, tag="shop"),
+        "detect, scores": store.detect(recording_of(files, "belt-next"), "belt", scores=True),
+        "incidents": store.incidents("shop"),
+        "kinds": store.kinds(tag="shop"),
+        "recognise": store.recognise("belt", [sample_shop.MARKED]),
+        "mark": [store.mark("belt", *quiet.values(), text) for text in ("idle", "cleaning")],
+        "unlabel, a stretch": store.unlabel("belt", **quiet),
+        "mute": store.mute("belt", **quiet),
+        "mutes": store.mutes(),
+        "unmute": store.unmute("belt", **quiet),
+        "saved_queries": [each | {"parameters": {}} for each in store.saved_queries()],
+        "query, writing": store.query("CREATE (n:Scratch) DELETE n", write=True),
+        "sources": store.sources(),
+        "monitor": list(store.monitor("belt", once=True)),
+        "ingest_sql": store.ingest_sql(**source, name="sway", threshold=0.6, **PAPER),
+        "ingest_files": store.ingest_files([file_of(files, "line-3"), empty], **PAPER),
+        "bloom": store.bloom(scratch / "bloom"),
+    }
+    return shape_of(results)
+
+
 def _printed_json(files, scratch):
     new, backup = file_of(files, "pump-next"), scratch / "runs.s2g"
     long_table = scratch / "long.csv"
@@ -221,6 +279,7 @@ def _printed_json(files, scratch):
     _run("export", "runs", "-o", backup)
     places = {"NEW": new, "BACKUP": backup, "LONG": long_table}
     places |= {"RUN1": file_of(files, "run-1"), "RUN2": file_of(files, "run-2")}
+    places |= {"SOURCE": sample_shop.SOURCE, "SELECT": "SELECT time, shake FROM belt"}
     lines = (
         *("list", "show pump", "anomalies pump --top 10", "anomalies runs --top 3"),
         *("normality pump", "path pump 1", "scores pump"),
@@ -232,6 +291,10 @@ def _printed_json(files, scratch):
         *("cluster", "labels", "query --list", "query --saved graphs -p series=pump"),
         *("ingest NEW --method paper --name new", "ingest RUN1 RUN2 --method paper"),
         *("refit new", "append pump NEW", "import BACKUP --replace", "db status"),
+        *("show press", "anomalies press", "anomalies --tag shop", "anomalies belt --muted"),
+        *("path belt --from 2100 --to 2196", "similar belt --from 2100 --to 2196 --tag shop"),
+        *("incidents --tag shop", "kinds --tag shop", "mutes", "sources", "monitor press --once"),
+        "ingest --sql SOURCE --query SELECT --name shake --method paper",
     )
     found = {}
     for line in lines:

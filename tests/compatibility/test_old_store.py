@@ -1,7 +1,9 @@
-"""Every command works on the store that each release wrote, restored anew for each test.
+"""Every command works on the store that each release wrote.
 
 The paper's method must give what the release gave. A series of the default method may be refitted,
 so only its values, times, tags, labels, comparisons and planted faults are held.
+
+The tests that share a restored store come first, so that it is restored once for all of them.
 """
 
 import base64
@@ -13,13 +15,25 @@ from urllib.parse import unquote
 import networkx
 import pandas as pd
 import pytest
+from compatibility.assertions import (
+    assert_as_released,
+    assert_faults_listed,
+    assert_holds,
+    assert_labels_kept,
+    assert_mutes_kept,
+    assert_sound,
+    assert_sources_kept,
+    row_at,
+)
 from compatibility.raw_database import contents
+from compatibility.restoring import Use
 from compatibility.sample_store import FAULTS, FILES, PAPER, recording_of
 from compatibility.signatures import commands_of
 
 from s2g_graphdb import PatternStore
 from s2g_graphdb.cli.main import cli
 
+# Every release has these series. Those that format 2 added are tested in test_old_shop.py too.
 BY_PAPER, BY_DEFAULT = ("pump", "runs"), ("rig", "line")
 PAPER_FLAGS = ("--method", "paper", "--window", 50, "--query-length", 75)
 KEPT_FACTS = ("series", "length", "channels", "tags", "start_time", "end_time", "parts", "appends")
@@ -27,15 +41,21 @@ NEXT_FAULT = 1_200  # the row at which each of the files NAME-next repeats a fau
 COVERED = set()
 
 
-def covers(*commands):
-    """Say which commands a test runs. `run` checks that it does."""
+def covers(*commands, use=Use.CHANGES):
+    """Say which commands a test runs, and how it uses the store. The fixtures check both."""
 
     def mark(test):
-        test.commands = commands
+        test.commands, test.use = commands, use
         COVERED.update(commands)
-        return test
+        return pytest.mark.slow(test)
 
     return mark
+
+
+@pytest.fixture
+def old_store(restorer, release, request):
+    with restorer.holding(release, request.function.use):
+        yield
 
 
 @pytest.fixture
@@ -53,52 +73,6 @@ def run(s2g, old_store, request, tmp_path, monkeypatch):
     assert set(request.function.commands) <= seen
 
 
-def assert_holds(now, then):
-    """All that was printed then is printed now. Numbers may differ as processors round."""
-    if isinstance(then, dict):
-        # How close a suggestion is was measured by signatures that told too little apart.
-        for key, value in (then | {"closeness": now.get("closeness")}).items():
-            if key in then:
-                assert_holds(now[key], value)
-    elif isinstance(then, list):
-        for pair in zip(now, then, strict=True):
-            assert_holds(*pair)
-    elif isinstance(then, float):
-        assert abs(now - then) <= 1e-6 * max(abs(then), 1)
-    else:
-        assert now == then
-
-
-def assert_as_released(run, release, line):
-    words = [release.file("pump-next") if word == "NEW" else word for word in line.split()]
-    assert release.answers[line]
-    assert_holds(run.json(*words), release.answers[line])
-
-
-def row_at(rows, start, end):
-    near = [row for row in rows if row["start"] < end and start < row["end"]]
-    assert near, f"Nothing lies at {start} to {end}: {rows}"
-    return near[0]
-
-
-def assert_faults_listed(run, name):
-    rows = run.json("anomalies", name)
-    assert all(row_at(rows, start, end)["significant"] for start, end, _ in FAULTS[name])
-
-
-def assert_labels_kept(run, release, without=()):
-    now = {(row["series"], row["label"]): row for row in run.json("labels")}
-    then = [row for row in release.answers["labels"] if row["series"] not in without]
-    assert now.keys() == {(row["series"], row["label"]) for row in then}
-    for old in then:
-        new = row_at([now[old["series"], old["label"]]], old["start"], old["end"])
-        assert (new["rank"] is None) == (old["rank"] is None)
-
-
-def assert_sound(run):
-    assert run.json("db", "check", "--deep") == []
-
-
 def test_every_command_is_covered():
     commands = {
         path.removeprefix("s2g ")
@@ -108,49 +82,32 @@ def test_every_command_is_covered():
     assert commands == COVERED
 
 
+@covers(use=Use.LOOKS)
 def test_the_replayed_store_is_the_dumped_one(database, old_store, release):
     replayed = database.dump()
     assert contents(replayed) == contents(release.dump)
     assert len(replayed["schema"]) == len(release.dump["schema"])
 
 
-@pytest.mark.filterwarnings("error:.*differ from what is stored")
-@pytest.mark.parametrize("name", BY_DEFAULT)
-def test_values_and_times_survive(old_store, release, name):
-    """Refitted by the paper's method, a series scores as its files do."""
-    with PatternStore.open() as store:
-        recordings = [recording_of(release.files, file) for file in FILES[name]]
-        store.merge("twin", recordings[:2], **PAPER)
-        for recording in recordings[2:]:
-            store.append("twin", recording)
-        assert store.anomalies(name)["significant"].any()
-        for each in (name, "twin"):
-            store.refit(each, **PAPER)
-        pd.testing.assert_frame_equal(store.scores(name), store.scores("twin"))
-        # Scores ignore a change of level or of a lesser channel. An append compares each value.
-        for recording in recordings:
-            assert store.append(name, recording)["skipped"] == len(recording)
-
-
-@covers("list")
+@covers("list", use=Use.LOOKS)
 def test_list(run, release):
     for new, old in zip(run.json("list"), release.answers["list"], strict=True):
         kept = {key: old[key] for key in KEPT_FACTS if key in old}
-        assert_holds(new, old if old["series"] in BY_PAPER else kept)
+        assert_holds(new, old if old["series"] in release.by_paper else kept)
     assert [row["series"] for row in run.json("list", "--tag", "pumps")] == ["line", "pump"]
 
 
-@covers("show")
+@covers("show", use=Use.LOOKS)
 def test_show(run, release):
-    for name in BY_PAPER:
+    for name in release.by_paper:
         assert_as_released(run, release, f"show {name}")
-    for name in BY_DEFAULT:
+    for name in release.by_default:
         (new,), (old,) = run.json("show", name), release.answers[f"show {name}"]
         assert_holds(new, {key: old[key] for key in KEPT_FACTS})
         assert {graph["channel"] for graph in new["graphs"]} == set(old["channels"])
 
 
-@covers("anomalies")
+@covers("anomalies", use=Use.READS)
 def test_anomalies(run, release):
     for name in BY_PAPER:
         assert_as_released(run, release, f"anomalies {name} --top 10")
@@ -165,7 +122,7 @@ def test_anomalies(run, release):
     assert row_at(run.json("anomalies", "line"), *FAULTS["line"][0][:2])["part"] == "line-1"
 
 
-@covers("scores")
+@covers("scores", use=Use.READS)
 def test_scores(run, release):
     for name in BY_PAPER:
         assert_as_released(run, release, f"scores {name}")
@@ -179,7 +136,7 @@ def test_scores(run, release):
             assert rows["score"][start:end].max() > rows["score"][: FAULTS[name][0][0] - 400].max()
 
 
-@covers("normality")
+@covers("normality", use=Use.READS)
 def test_normality(run, release):
     for name in BY_PAPER:
         assert_as_released(run, release, f"normality {name}")
@@ -188,21 +145,21 @@ def test_normality(run, release):
     assert sum(edge["weight"] for edge in edges) == primary["steps"] > 0
 
 
-@covers("path")
+@covers("path", use=Use.READS)
 def test_path(run, release):
     steps = run.json("path", "rig", 1)
     assert steps and all(step["weight"] > 0 for step in steps)
     assert_as_released(run, release, "path pump 1")
 
 
-@covers("detect")
+@covers("detect", use=Use.READS)
 def test_detect(run, release):
     rows = run.json("detect", release.file("rig-next"), "--against", "rig")
     assert row_at(rows, NEXT_FAULT, NEXT_FAULT + 192)["label"] == "bearing fault"
     assert_as_released(run, release, "detect NEW --against pump")
 
 
-@covers("watch")
+@covers("watch", use=Use.READS)
 def test_watch(run, release):
     def watched(name):
         lines = run("watch", name, release.file(f"{name}-next"), "--no-follow").stdout.splitlines()
@@ -212,9 +169,67 @@ def test_watch(run, release):
     assert_holds(watched("pump"), release.answers["detect NEW --against pump"])
 
 
+@covers("similar", use=Use.READS)
+def test_similar(run, release):
+    assert {row["series"] for row in run.json("similar", "rig")} == release.series.keys() - {"rig"}
+    rattle = row_at(run.json("anomalies", "line"), *FAULTS["line"][0][:2])
+    nearest = run.json("similar", "line", rattle["rank"])
+    assert ("rig", "bearing fault") in [(row["series"], row["label"]) for row in nearest]
+    assert run.json("similar", "line", "--from", 900, "--to", 1_100)
+
+
+@covers("incidents", "kinds", use=Use.READS)
+def test_triage(run):
+    listed = run.json("anomalies")
+    assert {row["series"] for row in listed} >= FAULTS.keys()
+    assert sum(len(row["anomalies"]) for row in run.json("incidents")) == sum(
+        row["start_time"] is not None for row in listed
+    )
+    assert sum(row["count"] for row in run.json("kinds")) == len(listed)
+
+
+@covers("report", use=Use.READS)
+def test_report(run, tmp_path):
+    run("report", "--tag", "plant")
+    run("report", "rig", "-o", "rig.html")
+    page = (tmp_path / "rig.html").read_text("utf-8")
+    packed = re.search(r'<script id="data"[^>]*>([^<]+)', page)[1]
+    assert b"bearing fault" in zlib.decompress(base64.b64decode(packed))
+
+
+@covers("bloom", use=Use.READS)
+def test_bloom(run, tmp_path):
+    run("bloom", "-o", "viewers")
+    perspective = json.loads((tmp_path / "viewers" / "perspective.json").read_text("utf-8"))
+    assert {"Series", "Pattern", "Anomaly"} <= {each["name"] for each in perspective["categories"]}
+    assert all((tmp_path / "viewers" / name).exists() for name in ("style.grass", "favourites.zip"))
+
+
+@covers()
+@pytest.mark.filterwarnings("error:.*differ from what is stored")
+def test_values_and_times_survive(old_store, release):
+    """Refitted by the paper's method, a series scores as its files do."""
+    with PatternStore.open() as store:
+        for name in release.by_default:
+            twin = f"{name}-twin"
+            recordings = [recording_of(release.files, file) for file in FILES[name]]
+            # Only the line was merged from its first two files. The others were appended to.
+            merged = 2 if name == "line" else 1
+            store.merge(twin, recordings[:merged], **PAPER)
+            for recording in recordings[merged:]:
+                store.append(twin, recording)
+            assert store.anomalies(name)["significant"].any()
+            for each in (name, twin):
+                store.refit(each, angles=50, **PAPER)
+            pd.testing.assert_frame_equal(store.scores(name), store.scores(twin))
+            # Scores ignore a change of level or of a lesser channel. An append compares each value.
+            for recording in recordings:
+                assert store.append(name, recording)["skipped"] == len(recording)
+
+
 @covers("monitor", "sources")
 def test_monitor(run, release):
-    assert run.json("sources") == []
+    assert_sources_kept(run, release)
     for name in ("rig", "pump"):
         lines = run("monitor", name, release.file(f"{name}-next"), "--once").stdout.splitlines()
         start = release.answers[f"show {name}"][0]["length"] + NEXT_FAULT
@@ -260,7 +275,9 @@ def test_ingest(run, release):
 @covers("delete")
 def test_delete(run, release):
     run("delete", "line", "runs")
-    assert [row["series"] for row in run.json("list")] == ["pump", "rig"]
+    assert [row["series"] for row in run.json("list")] == sorted(
+        release.series.keys() - {"line", "runs"}
+    )
     assert_labels_kept(run, release, without=["line"])
     assert_sound(run)
 
@@ -290,6 +307,9 @@ def test_query(run, release):
     values = {"series": "pump", "baseline": "runs", "other": "runs", "until": "2026-05-01"}
     values |= {"seconds": 86_400}
     special = {"suggested_labels": {"series": "line"}, "clusters": {}}
+    special |= {name: {"series": "press"} for name in ("ties", "broken_ties", "draw_ties")}
+    special |= {name: {"series": "belt"} for name in ("mutes", "draw_muted")}
+    special |= {"draw_blame": {"series": "press"}, "attention": {}, "incidents": {}}
     for name, query in release.surface["queries"].items():
         given = {key: values[key] for key in query["parameters"] if key in values}
         rows = saved(name, **special.get(name, given))
@@ -298,20 +318,11 @@ def test_query(run, release):
     assert run.json("query", own, "-ptext=loose sensor") == [{"name": "line"}]
 
 
-@covers("similar")
-def test_similar(run):
-    assert {row["series"] for row in run.json("similar", "rig")} == {"line", "pump", "runs"}
-    rattle = row_at(run.json("anomalies", "line"), *FAULTS["line"][0][:2])
-    nearest = run.json("similar", "line", rattle["rank"])
-    assert ("rig", "bearing fault") in [(row["series"], row["label"]) for row in nearest]
-    assert run.json("similar", "line", "--from", 900, "--to", 1_100)
-
-
 @covers("cluster")
-def test_cluster(run):
+def test_cluster(run, release):
     groups = {row["series"]: row["cluster"] for row in run.json("cluster", "--groups", 1)}
     assert groups == {row["series"]: row["cluster"] for row in run.json("list")}
-    assert groups == dict.fromkeys(FILES, 1)
+    assert groups == dict.fromkeys(release.series, 1)
 
 
 @covers("label")
@@ -325,7 +336,8 @@ def test_label(run, release):
 
 @covers("labels")
 def test_labels(run, release):
-    assert [row["rank"] for row in release.answers["labels"]].count(None) == 1
+    ranks = [row["rank"] for row in release.answers["labels"] if not row.get("marked")]
+    assert ranks.count(None) == 1
     assert_labels_kept(run, release)
     # The label without a rank is still suggested for the fault that it was given to.
     rows = run.json("detect", release.file("line-0"), "--against", "line")
@@ -334,40 +346,13 @@ def test_labels(run, release):
     assert_labels_kept(run, release, without=["line"])
 
 
-@covers("incidents", "kinds")
-def test_triage(run):
-    listed = run.json("anomalies")
-    assert {row["series"] for row in listed} >= FAULTS.keys()
-    assert sum(len(row["anomalies"]) for row in run.json("incidents")) == sum(
-        row["start_time"] is not None for row in listed
-    )
-    assert sum(row["count"] for row in run.json("kinds")) == len(listed)
-
-
 @covers("mute", "mutes")
 def test_mute(run):
     rank = row_at(run.json("anomalies", "rig"), *FAULTS["rig"][1][:2])["rank"]
     run("mute", "rig", rank)
     assert [row["rank"] for row in run.json("anomalies", "rig", "--muted")] == [rank]
-    assert [row["muted"] for row in run.json("mutes")] == [1]
+    assert [row["muted"] for row in run.json("mutes", "rig")] == [1]
     assert_sound(run)
-
-
-@covers("report")
-def test_report(run, tmp_path):
-    run("report", "--tag", "plant")
-    run("report", "rig", "-o", "rig.html")
-    page = (tmp_path / "rig.html").read_text("utf-8")
-    packed = re.search(r'<script id="data"[^>]*>([^<]+)', page)[1]
-    assert b"bearing fault" in zlib.decompress(base64.b64decode(packed))
-
-
-@covers("bloom")
-def test_bloom(run, tmp_path):
-    run("bloom", "-o", "viewers")
-    perspective = json.loads((tmp_path / "viewers" / "perspective.json").read_text("utf-8"))
-    assert {"Series", "Pattern", "Anomaly"} <= {each["name"] for each in perspective["categories"]}
-    assert all((tmp_path / "viewers" / name).exists() for name in ("style.grass", "favourites.zip"))
 
 
 @covers("export")
@@ -376,29 +361,35 @@ def test_export(run, release, tmp_path):
     run("export", "pump", "-o", "pump.graphml")
     graph = networkx.read_graphml(tmp_path / "pump.graphml")
     assert len(graph.edges) == release.answers["show pump"][0]["graphs"][0]["transitions"]
-    run("delete", *FILES)
+    run("delete", *release.series)
     run("import", "all.s2g")
     for name in FAULTS:
         assert_faults_listed(run, name)
     assert_as_released(run, release, "scores pump")
     assert_labels_kept(run, release)
+    assert_mutes_kept(run, release)
+    assert_sources_kept(run, release, allowed=False)
 
 
 @covers("import")
 def test_import(run, release):
     """The release's own export, over the series that it came from."""
+    assert set(BY_PAPER) <= set(release.exported)
     rows = run.json("import", release.export, "--replace")
-    assert [(row["series"], row["status"]) for row in rows] == [(n, "replaced") for n in BY_PAPER]
+    assert [(row["series"], row["status"]) for row in rows] == [
+        (name, "replaced") for name in release.exported
+    ]
     assert len(run.json("query", "--saved", "comparison", "-pbaseline=runs", "-pseries=pump")) == 1
     for line in ("scores pump", "scores runs", "compare runs pump"):
         assert_as_released(run, release, line)
     assert_labels_kept(run, release)
+    assert_mutes_kept(run, release)
 
 
 @covers("demo")
 def test_demo(run, release):
     run("demo", release.file("run-1"))
-    assert {row["series"] for row in run.json("list")} == {*FILES, "demo-run-1"}
+    assert {row["series"] for row in run.json("list")} == {*release.series, "demo-run-1"}
     assert_labels_kept(run, release)
 
 
@@ -414,14 +405,14 @@ def test_db_check(run):
     assert {row["series"] for row in problems} == {"pump"}
 
 
-@covers("db stop", "db start", "db status", "db browser")
-def test_the_server_commands(run, release, server):
+@covers("db stop", "db start", "db status", "db browser", use=Use.READS)
+def test_the_server_commands(run, release, own_server):
     try:
         run("db", "stop")
         assert run.json("db", "status")[0]["state"] == "stopped"
         run("db", "start")
         assert run.json("db", "status")[0]["state"] == "running"
     finally:
-        server.start()
+        own_server.start()
     assert "'rig'" in unquote(run("db", "browser", "rig", "--no-open").stdout)
     assert_as_released(run, release, "anomalies pump --top 10")

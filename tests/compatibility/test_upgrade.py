@@ -1,21 +1,28 @@
-"""The series of format 1 are brought up to date once, whole or not at all."""
+"""The series of an older format are brought up to date once, whole or not at all.
+
+Most tests run on each pinned release whose format is older than today's.
+"""
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 import pandas as pd
 import pytest
-from compatibility.raw_database import RawDatabase, contents
-from compatibility.releases import Release
+from compatibility.raw_database import contents
+from compatibility.releases import pinned_releases
+from compatibility.restoring import Use
 from compatibility.sample_store import recording_of
 
 from s2g_graphdb import PatternStore, S2GError
 from s2g_graphdb.matching.closeness import SIGNATURE_SIZE
 from s2g_graphdb.server import configuration
-from s2g_graphdb.server.local import LocalServer
-from s2g_graphdb.server.ports import spare_port
+from s2g_graphdb.store.schema import FORMAT
 
-FIRST = Release("f3e14e6")
+pytestmark = pytest.mark.slow
+
+OUTDATED = [release for release in pinned_releases() if release.format < FORMAT]
+(FIRST,) = [release for release in OUTDATED if release.format == 1]
 WALKS = """
 MATCH (s:Series)-[walk:COMPARED_WITH]->(base:Series)
 RETURN s.name AS series, base.name AS baseline ORDER BY series, baseline
@@ -48,12 +55,15 @@ NEEDS = {
 }
 
 
+def on(releases):
+    return pytest.mark.parametrize("release", releases, ids=lambda release: release.name)
+
+
 @pytest.fixture
-def old(database, caplog, tmp_path, monkeypatch):
+def old(restorer, release, caplog, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     caplog.set_level(logging.INFO, "s2g_graphdb")
-    database.replay(FIRST.dump)
-    with PatternStore.open() as store:
+    with restorer.holding(release, Use.CHANGES), PatternStore.open() as store:
         yield store
 
 
@@ -61,6 +71,21 @@ def old(database, caplog, tmp_path, monkeypatch):
 def unlabelled(old):
     old.query("MATCH (n:Label|Anomaly) WHERE n.rank IS NULL DETACH DELETE n", write=True)
     return old
+
+
+@contextmanager
+def read_only(server):
+    """The store of a server that is restarted so that it can only be read, and then as it was."""
+    try:
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setitem(configuration._SETTINGS, "server.databases.read_only", "neo4j")
+            server.stop()
+            server.start()
+        with PatternStore.open() as store:
+            yield store
+    finally:
+        server.stop()
+        server.start()
 
 
 def refits(caplog):
@@ -71,12 +96,21 @@ def format_of(store):
     return store.query("MATCH (mark:S2GStore) RETURN mark.format AS format")["format"][0]
 
 
+@on(pinned_releases())
+def test_only_the_default_series_of_an_older_format_are_refitted(old, release, caplog):
+    for name in [*release.series] * 2:
+        assert len(old.anomalies(name, 1))
+    assert sorted(refits(caplog)) == (release.by_default if release in OUTDATED else [])
+    assert format_of(old) == FORMAT
+
+
+@on(OUTDATED)
 def test_it_is_refitted_when_first_needed_and_only_then(unlabelled, old, caplog):
     """The store's indexes are rebuilt once, and the series is put back for each need."""
     old.export("line", "line.s2g")
     for number, need in enumerate(NEEDS.values(), 1):
         need(old)
-        assert refits(caplog) == ["line"] * number and format_of(old) == 2
+        assert refits(caplog) == ["line"] * number and format_of(old) == FORMAT
         old.anomalies("line")
         assert refits(caplog) == ["line"] * number and old.check().empty
         old.delete("line")
@@ -86,28 +120,32 @@ def test_it_is_refitted_when_first_needed_and_only_then(unlabelled, old, caplog)
         old._database.write(lambda tx: tx.run("internal/pad_signatures", size=SIGNATURE_SIZE))
 
 
-def test_looking_and_backing_up_change_nothing(old, database):
+@on(OUTDATED)
+def test_looking_and_backing_up_change_nothing(old, release, database):
     old.list(), old.show("line"), old.labels("line"), old.export(None, "all.s2g")
     assert old.check(deep=True).empty
-    assert contents(database.dump()) == contents(FIRST.dump)
+    assert contents(database.dump()) == contents(release.dump)
 
 
-def test_any_new_series_shuts_the_first_release_out(old):
-    assert format_of(old) == 1
+@on(OUTDATED)
+def test_any_new_series_shuts_the_old_release_out(old, release):
+    assert format_of(old) == release.format
     old.ingest("new", NEXT, method="paper")
-    assert format_of(old) == 2
+    assert format_of(old) == FORMAT
 
 
-def test_what_was_known_of_it_stays(old, caplog):
+@on(OUTDATED)
+def test_what_was_known_of_it_stays(old, release, caplog):
     old.compare("runs", "line")
     before = [old.query(WALKS), old.query(KEPT), old.labels()[["series", "label"]]]
-    for name in ("line", "rig"):
+    for name in release.by_default:
         old.anomalies(name)
     after = [old.query(WALKS), old.query(KEPT), old.labels()[["series", "label"]]]
     assert all(now.equals(then) for now, then in zip(after, before, strict=True))
-    assert len(before[0]) == 3 and sorted(refits(caplog)) == ["line", "rig"]
+    assert len(before[0]) == 3 and sorted(refits(caplog)) == release.by_default
 
 
+@on([FIRST])
 def test_a_series_of_the_papers_method_only_gains_its_sentences(old, caplog):
     ranking = "MATCH (:Series {name: 'pump'})-->(a:Anomaly) RETURN a ORDER BY a.rank"
     before, walks = old.query(ranking)["a"], old.query(WALKS)
@@ -115,9 +153,12 @@ def test_a_series_of_the_papers_method_only_gains_its_sentences(old, caplog):
     for now, then in zip(old.query(ranking)["a"], before, strict=True):
         assert now.pop("signature") != then.pop("signature")
         assert now.items() >= then.items() and now["why"] and "normalStart" in now
-    assert old.query(WALKS).equals(walks) and format_of(old) == 2 and "pump" not in refits(caplog)
+    assert (
+        old.query(WALKS).equals(walks) and format_of(old) == FORMAT and "pump" not in refits(caplog)
+    )
 
 
+@on(OUTDATED)
 def test_a_label_goes_to_the_rank_that_was_seen(old, caplog):
     second = "MATCH (:Series {name: 'rig'})-->(a:Anomaly {rank: 2}) RETURN a.start AS start"
     start = old.query(second)["start"][0]
@@ -126,10 +167,12 @@ def test_a_label_goes_to_the_rank_that_was_seen(old, caplog):
     assert seen["start"] - 100 < start < seen["end"]
 
 
+@on(OUTDATED)
 def test_the_labels_of_series_that_nobody_has_touched_are_suggested(old):
     assert old.ingest("new", recording_of(FIRST.files, "rig-next"))["label"] == "bearing fault"
 
 
+@on([FIRST])
 def test_old_signatures_stay_as_close_to_each_other(unlabelled, old):
     query = old.saved_queries("similar_anomalies")[0]["cypher"]
     wanted = {"series": "rig", "rank": 1, "top": 5}
@@ -139,19 +182,23 @@ def test_old_signatures_stay_as_close_to_each_other(unlabelled, old):
     assert old.check(deep=True).empty
 
 
+@on(OUTDATED)
 def test_its_frozen_arrays_are_never_read(old):
     old.query("MATCH (:Series {method: 'multiscale'})-->(f:S2GFrozen) SET f.data = 0", write=True)
     assert len(old.anomalies("line")) and len(old.scores("rig"))
 
 
+@on([FIRST])
 def test_arrays_that_the_first_release_wrote_over_a_new_series_are_refused(old):
-    old.query("MATCH (s:Series {name: 'line'}) SET s.format = 2", write=True)
+    relabel = "MATCH (s:Series {name: 'line'}) SET s.format = $format"
+    old.query(relabel, {"format": FORMAT}, write=True)
     with pytest.raises(S2GError, match="s2g refit"):
         old.scores("line")
     old.refit("line")
     assert len(old.scores("line"))
 
 
+@on(OUTDATED)
 def test_an_upgrade_that_fails_leaves_the_old_series(old, database, monkeypatch):
     def fail(*_, **__):
         raise MemoryError
@@ -164,14 +211,16 @@ def test_an_upgrade_that_fails_leaves_the_old_series(old, database, monkeypatch)
     assert contents(database.dump()) == before
 
 
-def test_an_upgrade_of_the_store_that_fails_is_taken_up_again(old, monkeypatch):
+@on(OUTDATED)
+def test_an_upgrade_of_the_store_that_fails_is_taken_up_again(old, release, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr("s2g_graphdb.workflows.storing.walks.ensure_walk", lambda *_, **__: 1 / 0)
         old.anomalies("rig")
     assert old.ingest("new", recording_of(FIRST.files, "rig-next"))["label"] == "bearing fault"
-    assert len(old.labels()) == 3 and old.check(deep=True).empty
+    assert len(old.labels()) == len(release.answers["labels"]) and old.check(deep=True).empty
 
 
+@on(OUTDATED)
 def test_clients_at_once_refit_each_series_once(old, caplog):
     def ask(name):
         with PatternStore.open() as store:
@@ -185,40 +234,33 @@ def test_clients_at_once_refit_each_series_once(old, caplog):
     assert old.query(WALKS).equals(walks) and old.check(deep=True).empty
 
 
-def test_a_backup_of_old_series_is_refitted_as_it_is_imported(old, caplog):
+@on(OUTDATED)
+def test_a_backup_of_old_series_is_refitted_as_it_is_imported(old, release, caplog):
     walks, labels = old.query(WALKS), old.labels()["label"].tolist()
     old.export(None, "all.s2g")
     for name in old.list()["series"]:
         old.delete(name)
     counts = old.import_("all.s2g")["anomalies"].tolist()
-    assert refits(caplog) == ["line", "rig"] and counts == old.list()["anomalies"].tolist()
+    assert refits(caplog) == release.by_default and counts == old.list()["anomalies"].tolist()
     assert old.query(WALKS).equals(walks) and old.labels()["label"].tolist() == labels
     assert old.check(deep=True).empty
 
 
+@on(OUTDATED)
 def test_a_fleet_skips_an_old_series_that_is_unchanged(old):
     table = old.ingest_files(FIRST.file("rig"), reading={"all_columns": True})
     assert table["status"].tolist() == ["unchanged"]
     assert old.anomalies("rig")["significant"].any()
 
 
-def test_a_read_only_database_says_what_it_cannot_do(tmp_path, monkeypatch):
-    server = LocalServer(tmp_path / "home", ports=(spare_port(), spare_port()))
-    try:
-        login = server.start()
-        with RawDatabase(login.uri, login.username, login.password) as database:
-            database.replay(FIRST.dump)
-        server.stop()
-        monkeypatch.setitem(configuration._SETTINGS, "server.databases.read_only", "neo4j")
-        login = server.start()
-        with PatternStore.open(login.uri, login.username, login.password) as store:
-            with pytest.raises(S2GError, match=r"'line', so it must be refitted.*only read"):
-                store.anomalies("line")
-            with pytest.raises(S2GError, match="only read"):
-                store.delete("line")
-            assert "(compare 2026" in store.anomalies("pump")["why"][0]
-            assert store.check(deep=True).empty
-            store.export(None, tmp_path / "all.s2g")
-            assert (tmp_path / "all.s2g").stat().st_size
-    finally:
-        server.stop()
+@on(OUTDATED)
+def test_a_read_only_database_says_what_it_cannot_do(restorer, release, own_server, tmp_path):
+    with restorer.holding(release, Use.CHANGES), read_only(own_server) as store:
+        with pytest.raises(S2GError, match=r"'line', so it must be refitted.*only read"):
+            store.anomalies("line")
+        with pytest.raises(S2GError, match="only read"):
+            store.delete("line")
+        assert "(compare 2026" in store.anomalies("pump")["why"][0]
+        assert store.check(deep=True).empty
+        store.export(None, tmp_path / "all.s2g")
+        assert (tmp_path / "all.s2g").stat().st_size
