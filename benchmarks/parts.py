@@ -16,28 +16,28 @@ from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.model.fitting import fit_model
-from s2g_graphdb.scoring import channel, cuts, evidence, reach, window_measures
+from s2g_graphdb.scoring import channel, cuts, evidence, lengths, measures
 
 _ROWS = ("ecg", "paper", "cloud", "mixed", "ucr", "cases")
 _RANKINGS = ("ucr", "mixed")
 
 
-def _unweighted(*measures: str) -> AbstractContextManager[Any]:
-    return patch.dict(evidence.WEIGHTS, dict.fromkeys(measures, 0.0))
+def _unweighted(*kinds: str) -> AbstractContextManager[Any]:
+    return patch.dict(evidence.WEIGHTS, dict.fromkeys(kinds, 0.0))
 
 
 WITHOUT: dict[str, Callable[[], AbstractContextManager[Any]]] = {
     "nothing": nullcontext,
-    "the crowd: nearest example only": partial(patch.object, window_measures, "NOVEL_SHARE", 1),
-    "the walk": partial(_unweighted, "walk"),
-    "the pace window": partial(patch.object, reach.Reach, "pace_window", 0),
+    "the patterns' counts": partial(patch.object, measures, "NOVELTY_WEIGHT", 1),
+    "the transitions' weights": partial(patch.object, evidence, "SURPRISE_POWER", 0),
+    "the pace graph": partial(patch.object, lengths.Lengths, "pace_window", 0),
     "`level`": partial(_unweighted, "level"),
     "`spike` and `timing`": partial(_unweighted, "spike", "timing"),
-    "`shape`": partial(_unweighted, "form", "novelty"),
+    "`shape`": partial(_unweighted, "shape"),
     "`noise` and `quiet`": partial(_unweighted, "noise", "quiet"),
     "the cut's fall": partial(patch.object, cuts, "LOWEST_CUT", np.inf),
     "the cuts' rise": partial(patch.object, cuts, "MOST_RISE", 1),
-    "the pressing of flanks": partial(patch.object, channel, "SHARPNESS", 0),
+    "non-maximum suppression": partial(patch.object, channel, "SUPPRESSION_POWER", 0),
 }
 
 

@@ -41,6 +41,7 @@ print((int(status.split("VmHWM:")[1].split()[0]) * 1024 - idle) / values.nbytes)
 _COMPILE = """
 import time
 start = time.perf_counter()
+import s2g_graphdb.graph.rays.kernels, s2g_graphdb.graph.clusters.kernels
 import s2g_graphdb.graph.kernels, s2g_graphdb.scoring.kernels
 print(time.perf_counter() - start)
 """
@@ -58,14 +59,14 @@ def main() -> None:
         if python := _peer_python():
             peer = min(_printed(python, _PEER, file) for _ in range(2))
             _ratio("paper, 1M points, against Series2Graph++", peer, paper, "at least 25")
-            _ratio("default, 1M points, against Series2Graph++", peer, default, "at least 5")
+            _ratio("default, 1M points, against Series2Graph++", peer, default, "at least 7")
         else:
             print("Series2Graph++ is left out: neither PATH nor pyenv has Python 3.8.")
 
         stumpy.stump(short[:1000], 75)
         peer = seconds(stumpy.stump, short, 75)
         _ratio(
-            "default, 100,000 points, against stumpy.stump", peer, _best(short, 9), "at least 100"
+            "default, 100,000 points, against stumpy.stump", peer, _best(short, 9), "at least 110"
         )
         _ratio("default, 10M points against 1M", _best(long, 2), default, "at most 11")
         wide = _best(million, method="paper", window=2000)

@@ -58,15 +58,19 @@ def anomalies(name: str | None, output_format: str, **choice: Any) -> None:
 
 @click.command()
 @click.argument("name")
+@click.argument("rank", type=COUNT, required=False)
 @theta_option
 @click.option("--anomalous", is_flag=True, help="The θ-anomaly subgraph: all other transitions.")
 @format_option
-def normality(name: str, theta: float | None, anomalous: bool, output_format: str) -> None:
+def normality(
+    name: str, rank: int | None, theta: float | None, anomalous: bool, output_format: str
+) -> None:
     """List the transitions that are normal at a level θ.
 
-    These are the ones of the primary graph whose weight × (source's degree − 1) is at least θ.
+    These are the ones whose weight × (source's degree − 1) is at least θ. With RANK they are
+    those of the graph that shows that anomaly, and otherwise of the primary graph.
     """
-    print_rows(open_store().normality(name, theta, anomalous), output_format)
+    print_rows(open_store().normality(name, theta, anomalous, rank=rank), output_format)
 
 
 @click.command()
@@ -84,7 +88,7 @@ def path(
     query_length: int | str | None,
     output_format: str,
 ) -> None:
-    """Walk an anomaly through the graph that raised it.
+    """Walk an anomaly through the graph that shows it.
 
     A stretch is walked through the primary graph. The table folds the steps into runs; CSV and
     JSON have every step.

@@ -112,7 +112,10 @@ def _examples_for_series(examples: dict[str, Any], name: str | None) -> dict[str
         return examples
     graphs = open_store().show(name)["graphs"][0]
     own = {"series": name, "theta": next(graph["theta"] for graph in graphs if graph["primary"])}
-    return {key: own.get(key) or value for key, value in examples.items()}
+    # An example of null means "the graph's own", which suits every series.
+    return {key: value and (own.get(key) or value) for key, value in examples.items()} | {
+        "series": name
+    }
 
 
 def _stored_name(name: str | None) -> str | None:

@@ -3,7 +3,7 @@
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})-[walk:COMPARED_WITH]->(base:S2GSeries {name: $baseline})
 MATCH (base)-[:HAS_GRAPH]->(g:Graph {primary: true})
-MATCH (s)-[:HAS_GRAPH]->(own:S2GGraph)
+MATCH (s)-[:HAS_GRAPH]->(own:S2GGraph) WHERE coalesce(own.view, 'shape') = 'shape'
 WITH s, walk, base, g, own
 ORDER BY own.channel <> g.channel, abs(own.window - g.window), own.index LIMIT 1
 // A different shape, or a much larger one, can follow the same ring of patterns as the baseline.
@@ -17,10 +17,14 @@ OPTIONAL MATCH (from)-[step:NEXT]->(to)
 WITH walk, theta, closeness, size, g.steps = 0 AND walk.steps = 0 AS idle,
      // The Bhattacharyya coefficient of the transitions' shares in the two walks.
      sum(sqrt(toFloat(step.weight) * taken.weight / (toFloat(g.steps) * walk.steps))) AS overlap,
-     sum(CASE WHEN coalesce(step.normality, 0) >= theta
-              THEN taken.weight / toFloat(walk.steps) ELSE 0.0 END) AS normal
-// For the same reason, if over a quarter of the series is novel, only the rest can count as normal.
+     // A step counts for the points until the next, so a long stay off the graph counts in full.
+     toFloat(sum(CASE WHEN coalesce(step.normality, 0) >= theta
+                      THEN coalesce(taken.points, taken.weight) ELSE 0 END)) AS usual,
+     sum(coalesce(taken.points, taken.weight)) AS all
 WITH walk, theta, closeness, size, CASE WHEN idle THEN 1.0 ELSE overlap END AS overlap,
+     CASE WHEN all > 0 THEN usual / all ELSE 0.0 END AS normal
+// A new level or noise does not show on this graph, so where much is new, only the rest is normal.
+WITH walk, theta, closeness, size, overlap,
      CASE WHEN walk.novel > 0.25 AND 1 - walk.novel < normal THEN 1 - walk.novel ELSE normal END AS normal
 RETURN $baseline AS baseline, $series AS series, round(overlap * closeness * size, 9) AS similarity,
        round(overlap, 9) AS overlap, theta, round(normal, 9) AS normal_share,

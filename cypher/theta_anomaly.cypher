@@ -1,8 +1,10 @@
-// Draw the transitions too rare to count as normal at level $theta.
-// :param {series: 'demo-failing', theta: 100}
+// Draw the transitions too rare to count as normal at level $theta, on the graph of $rank if given.
+// :param {series: 'demo-failing', theta: 100, rank: null}
 CYPHER 5
-MATCH (:S2GSeries {name: $series})-[:HAS_GRAPH]->(:Graph {primary: true})-[:HAS_PATTERN]->(from)
-MATCH (from)-[step:NEXT]->(to)
-WHERE step.weight * (from.degree - 1) < $theta
+MATCH (s:S2GSeries {name: $series})-[:HAS_GRAPH]->(g:S2GGraph)
+WHERE ($rank IS NULL AND g.primary)
+   OR EXISTS { (s)-[:HAS_ANOMALY]->({rank: $rank, channel: g.channel, window: g.window}) }
+MATCH (g)-[:HAS_PATTERN]->(from)-[step:NEXT]->(to)
+WHERE step.weight * (from.degree - 1) < coalesce($theta, g.theta)
 RETURN from, step, to
 ORDER BY step.normality, from.id, to.id

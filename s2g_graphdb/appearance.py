@@ -39,10 +39,11 @@ NODES = (
         "#999999",
         "window",
         {
-            "string": "channel",
+            "string": "channel view",
             "bigint": "index window convolution angles patterns transitions crossings steps theta",
-            "number": "amplitude",
+            "number": "amplitude chanceDepth",
             "boolean": "primary",
+            "array": "excursionStarts excursionEnds excursionSteps excursionOfStep",
         },
     ),
     Kind(
@@ -50,8 +51,8 @@ NODES = (
         "#56B4E9",
         "id",
         {
-            "bigint": "id visits degree inDegree outDegree",
-            "number": "angle radius x y",
+            "bigint": "id visits degree inDegree outDegree firstPoint lastPoint",
+            "number": "angle radius x y dwell",
             "array": "shape",
         },
     ),
@@ -92,7 +93,7 @@ NODES = (
 
 RELATIONSHIPS = (
     Kind("NEXT", NORMAL, "weight", {"bigint": "weight normality"}),
-    Kind("TRAVERSED", "#E69F00", "weight", {"string": "series", "bigint": "weight first"}),
+    Kind("TRAVERSED", "#E69F00", "weight", {"string": "series", "bigint": "weight first points"}),
     Kind("PASSES", RARE, "step", {"bigint": "step"}),
     Kind("MOVES_WITH", NORMAL, None, {"bigint": "lag", "number": "gain"}),
     Kind("BLAMES", "#E69F00", None, {"bigint": "rank"}),

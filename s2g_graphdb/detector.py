@@ -42,9 +42,10 @@ class Series2Graph(BaseEstimator):
             "multiscale" needs none; given one, it averages its scores over that length.
         convolution: The terms in each moving sum of the primary graph; a third of its window by
             default.
-        angles: The number of rays on which nodes lie.
+        angles: The number of rays on which nodes lie. For "multiscale", a graph has at most five
+            common patterns for each.
         bandwidth: Of the density that places nodes on a ray, in standard deviations of that ray's
-            crossings. By default, Scott's rule.
+            crossings. By default, Scott's rule. For "multiscale", the least radius of a pattern.
         threshold: Scores above it are significant; higher is stricter. By default it is 4.5, or
             for "paper" 0.5 to 0.9. Scores do not depend on it.
 
@@ -53,7 +54,7 @@ class Series2Graph(BaseEstimator):
         threshold_: Scores above it are significant.
         labels_: 1 for each row whose score is above the threshold, else 0.
         graph_: The primary `PatternGraph`.
-        graphs_: For each channel, one at each window; past 8 channels, only at its own.
+        graphs_: For each channel, one for each window and view.
         model_: The graphs with their frozen scales.
         n_features_in_: The number of fitted channels.
         feature_names_in_: Their names, if the fitted values were a table with names.

@@ -93,52 +93,21 @@ def held(row, window):
     return pd.Series(row).ffill(limit=reach).bfill(limit=reach).to_numpy()
 
 
-def outline_of_each(signal, window):
-    """16 local means of each window, less the line through them."""
-    width = -(-window // 16)
-    means = np.convolve(signal, np.ones(width) / width, "valid")
-    offsets = np.rint(np.linspace(0, window - width, 16)).astype(int)
-    values = means[np.arange(len(signal) - window + 1)[:, None] + offsets]
-    line = np.linalg.qr(np.vander(np.arange(16), 2))[0]
-    return (values - values @ line @ line.T) / 4
+def local_means(row, window, most):
+    """A row of at most so many local means for the window that starts at each point."""
+    width = -(-window // most)
+    means = np.convolve(row, np.ones(width) / width, "valid")
+    offsets = np.arange(window % width // 2, window - width + 1, width)
+    return means[np.arange(len(row) - window + 1)[:, None] + offsets]
 
 
-def example_distances(signal, sample, window, drawn, cells, centres):
-    """For the window centred on each point: how novel, how rare and how large it is, and its cell.
-
-    `drawn` are the starts of the examples in random order, and `cells` those of each cell.
-    """
-    kept = outline_of_each(sample, window)
-
-    def nearest(start, among, apart):
-        far = among[np.abs(among - start) >= apart]
-        distances = np.linalg.norm(kept[far] - kept[start], axis=1)
-        return (distances.min(), far[distances.argmin()]) if len(far) else (np.inf, among[0])
-
-    apart, crowds = max(window // 2, len(sample) // 10), drawn[:512].reshape(4, 128)
-    rare = {at: np.mean([nearest(at, crowd, apart)[0] for crowd in crowds]) for at in drawn}
-    rare = np.vectorize(rare.get)(cells)
-    novel = np.minimum([[nearest(at, cell, apart)[0] for at in cell] for cell in cells], rare)
-    likes = np.array([[nearest(at, crowds[0], 2 * apart)[1] for at in cell] for cell in cells])
-
-    outlines, found = outline_of_each(signal, window), np.full((4, len(signal)), np.nan)
-    bends, radius = np.nan_to_num(np.abs(np.diff(signal, 2, append=[np.nan] * 2))), stand_in(window)
-    for start in range(radius, len(outlines) - radius):
-        own = outlines[start - radius + bends[start - radius : start + radius + 1].argmax()]
-        if not np.isnan(own).any():
-            cell = np.linalg.norm(centres - own, axis=1).argmin()
-            distances = np.linalg.norm(kept[cells[cell]] - own, axis=1)
-            found[:, start + window // 2] = (
-                np.maximum(distances, novel[cell]).min(),
-                np.hypot(distances, rare[cell]).min(),
-                np.linalg.norm(own),
-                cell,
-            )
-    return *found, likes, np.median(np.linalg.norm(kept[drawn], axis=1))
+def detrended(rows):
+    line = np.linalg.qr(np.vander(np.arange(rows.shape[1]), 2))[0]
+    return rows - rows @ line @ line.T
 
 
-def stand_in(window):
-    return min(-(-window // 16), 8) if window > 16 else 0
+def rms(rows, axis=0):
+    return np.sqrt(np.mean(np.square(rows), axis=axis))
 
 
 def activity(signal, window):
@@ -148,21 +117,68 @@ def activity(signal, window):
     return 4 * around(slopes, window // 32, "mean", window // 32 * 2 + 1)
 
 
-def roughness(signal, window):
-    bends = np.r_[np.nan, np.abs(np.diff(signal, 2)), np.nan]
-    return around(bends, window // 2 - 1, "mean", window // 4)
+def seen(signal, view, window, period):
+    """What a graph of this view sees of the window that starts at each point."""
+    starts = np.arange(len(signal) - window + 1)[:, None]
+    if view in ("shape", "pace"):
+        row = activity(signal, window) if view == "pace" else signal
+        return detrended(local_means(row, window, 16))
+    if view == "level":
+        means = np.convolve(signal, np.ones(period) / period, "valid")
+        return means[starts + np.array([0, window - period])]
+    if view == "noise":
+        bends = np.r_[np.nan, np.abs(np.diff(signal, 2)), np.nan]
+        return np.log(local_means(bends, window, 4) + 0.05 * np.nanmean(bends) + 9e-6)
+    if view == "spike":
+        opened = around(around(signal, 2, "min") + 0 * signal, 2, "max")
+        closed = around(around(signal, 2, "max") + 0 * signal, 2, "min")
+        slope = around(np.abs(np.diff(signal, prepend=np.nan)), 3, "min")
+        row = np.maximum(np.maximum(signal - opened, closed - signal) - 2 * slope, 0)
+    else:
+        own = pd.Series(around(signal, 1, "mean", 3))
+        low, high = np.sort([own.shift(period), own.shift(-period)], axis=0)
+        row = np.abs(own.to_numpy() - np.clip(own.to_numpy(), low, high))
+    return row[starts + window // 2 + np.array([-1, 0])]
 
 
-def walk_rarity(nearest, occupancy, steps, weights, window):
-    """`nearest` is each window's node or -1, and `steps` its transitions as (source, target)."""
-    occupancy, heaviest = np.maximum(occupancy, 0.5), max(weights.values())
-    rarity, latest = np.full(len(nearest) + window - 1, np.nan), 0
-    for start in np.flatnonzero(nearest >= 0):
-        if start in steps:
-            latest = np.mean([np.log(heaviest / weights.get(step, 0.5)) for step in steps[start]])
-        seldom = np.log(occupancy.max() / occupancy[nearest[start]])
-        rarity[start + window // 2] = 0.2 * latest + 0.8 * seldom
-    return around(rarity, window // 2, "mean")
+def matched(windows, centres, radius):
+    """Each window's nearest centre, its distance from that, and its pattern or else -1."""
+    apart = rms(windows[:, None] - centres, axis=2)
+    nearest, distances = apart.argmin(axis=1), apart.min(axis=1)
+    patterns = np.where(distances > radius, len(centres), nearest)
+    return nearest, distances, np.where(np.isnan(distances), -1, patterns)
+
+
+def steps(patterns):
+    return Counter((a, b) for a, b in pairwise(patterns) if a != b and min(a, b) >= 0)
+
+
+def radii(centres, patterns, gap, draws):
+    """For each centre: its expected distance from the nearest of some precedents, and of all."""
+    times = [np.flatnonzero(patterns == each) for each in range(len(centres))]
+    counts, rare, novel = np.array(list(map(len, times))), [], []
+    for centre, own in zip(centres, times, strict=True):
+        own = own if len(own) else [-1]
+        shares = counts * [
+            len(other) and max(np.ptp(other), other[-1] - own[-1], own[0] - other[0]) > gap
+            for other in times
+        ]
+        apart = rms(centres - centre, axis=1)
+        order = apart.argsort()
+        left = np.maximum(1 - np.cumsum(shares[order]) / shares.sum(), 0)
+        rare.append(apart[order] @ -np.diff(left**draws, prepend=1))
+        novel.append(apart[shares > 0].min())
+    return np.array(rare), np.array(novel)
+
+
+def surprises(patterns):
+    """For each window: of the step to it against the heaviest, or else of its pattern's visits."""
+    weights = steps(patterns)
+    visits = Counter(b for a, b in pairwise([-1, *patterns]) if a != b and b >= 0)
+    counts = [(visits, b) if a == b else (weights, (a, b)) for a, b in pairwise(patterns)]
+    most = {id(table): max(table.values()) for table in (weights, visits)}
+    shares = [table.get(key, np.nan) / most[id(table)] for table, key in counts]
+    return -np.log([np.nan, *shares])
 
 
 def peaks(row, cycle):
@@ -170,8 +186,8 @@ def peaks(row, cycle):
     return np.sort(pd.Series(row).groupby(np.arange(len(row)) // cycle).max().dropna())
 
 
-def evidence(signal, period, examples, walk):
-    """Each kind, and the focus. `examples` maps (window, paced) to drawn, cells and centres."""
+def evidence(signal, period, graphs):
+    """Each kind, and the focus. `graphs` maps each view and window to centres and a radius."""
     sample, floor = signal[~np.isnan(signal)], 0.009
     span = min(max(period, 64), len(sample) // 16)
 
@@ -189,66 +205,61 @@ def evidence(signal, period, examples, walk):
     def excess(row, centre, unit, most=np.inf):
         return np.clip(np.nan_to_num((row - centre) / unit), 0, most)
 
-    def in_spreads(row, window):
-        typical, spread = usual(row, window)
-        return excess(row, typical, spread + 0.08 * typical + 0.3 * floor, 30)
-
-    def rms(rows):
-        return np.sqrt(np.mean(np.square(rows), axis=0))
-
-    distances, focuses, novelties, forms, roughnesses = [], [], [], [], []
-    for (window, paced), kept in examples.items():
-        seen = [activity(each, window) if paced else each for each in (signal, sample)]
-        novel, rare, size, cell, likes, usual_size = example_distances(*seen, window, *kept)
-        distance = 0.4 * novel + 0.6 * rare
-        covering = (window - 1) // 2 - 1 + stand_in(window) + paced * (window // 16)
-        smooth = around(held(distance, window), window // 4, "mean")
-        unit = usual(smooth, window)[0] + floor
-        distances.append(excess(smooth, 0, unit))
-        focuses.append(excess(around(distance, covering, "min", 2 * covering + 1), 0, unit))
-        novelties.append(in_spreads(around(held(novel, window), window // 4, "mean"), window))
-        radius = max(int(0.75 * span), window // 4)
-        form = around(novel / (size + (usual_size + floor) / 2), radius, "mean", radius // 2 + 1)
-        forms.append(in_spreads(held(form, window), window))
-        if window in (16, 64) and not paced:
-            theirs = roughness(sample, window)[likes + window // 2]
-            least = 0.05 * theirs.mean() + 1e-5
-            expected = np.median(theirs, axis=1)[np.nan_to_num(cell).astype(int)] + 0 * cell
-            ratio = np.log((roughness(signal, window) + least) / (expected + least))
-            roughnesses.append(around(ratio, span // 4, "mean", span // 8 + 1))
-    typical = max(usual(rms(distances))[0], 0.5)
-    kinds = {
-        "rarity": rms(distances) / typical - 1 + 0.1 * np.nan_to_num(walk - usual(walk)[0]),
-        "focus": rms(focuses) / typical - 1,
-        "shape": np.hypot(0.3 * rms(forms), 0.06 * rms(novelties)),
-    }
-
-    rough = pd.DataFrame(roughnesses).mean().to_numpy()
-    for kind, weight, row in (("noise", 0.08, rough), ("quiet", 0.3, -rough)):
+    def beyond_tolerance(row, more=0):
         typical, spread = usual(row)
-        kinds[kind] = weight * excess(row, typical, min(spread, 0.45) + 0.025, 30)
+        tolerance = typical + min(spread, typical) + 2.5 * floor + more * (typical + 0.15)
+        return excess(row, tolerance, tolerance)
 
-    means = held(pd.Series(signal).rolling(period).mean().shift(-((period - 1) // 2)), period)
-    away = np.abs(means - np.nanmedian(means))
-    tolerance = 1.5 * np.nanquantile(away, 0.83) + 0.25
-    radius = max(period, 2 * min(period, 256))
-    lasting = around(around(away, radius, "min"), radius - period // 2, "max")
-    kinds["level"] = 2 * excess(lasting, tolerance, tolerance)
+    def at_middles(row):
+        return np.r_[[np.nan] * (window // 2), row, [np.nan] * ((window - 1) // 2)]
 
-    opened = around(around(signal, 2, "min") + 0 * signal, 2, "max")
-    closed = around(around(signal, 2, "max") + 0 * signal, 2, "min")
-    slope = around(np.abs(np.diff(signal, prepend=np.nan)), 3, "min")
-    spike = np.maximum(np.maximum(signal - opened, closed - signal) - 2 * slope, 0)
-    typical = usual(spike)[0] + 2.5 * floor
-    kinds["spike"] = 0.25 * excess(spike, typical, typical)
+    kinds, distances, focuses, novelties, surprise = {}, [], [], [], []
+    for (view, window), (centres, radius) in graphs.items():
+        windows, of_shapes = seen(signal, view, window, period), view in ("shape", "pace")
+        nearest, off, patterns = matched(windows, centres, radius)
+        share, draws = (0.15, 128) if of_shapes else (0.25, 8)
+        rare, novel = (
+            at_middles(np.hypot(off, each[nearest]))
+            for each in radii(centres, patterns, max(share * len(sample), window / 2), draws)
+        )
+        distance = 0.6 * rare + 0.4 * novel
+        if of_shapes:
+            smooth = around(held(distance, window), window // 4, "mean")
+            unit = usual(smooth, window)[0] + floor
+            distances.append(excess(smooth, 0, unit))
+            covering = (window - 1) // 2 - 1 + (view == "pace") * (window // 16)
+            focuses.append(excess(around(distance, covering, "min", 2 * covering + 1), 0, unit))
+            sizes, reach = at_middles(rms(windows, axis=1)), max(3 * span, window) // 4
+            relative = novel / (sizes + (np.nanmedian(sizes) + floor) / 2)
+            relative = held(around(relative, reach, "mean", reach // 2 + 1), window)
+            typical, spread = usual(relative, window)
+            novelties.append(excess(relative, typical, spread + 0.08 * typical + floor / 3, 30))
+            surprise.append(around(at_middles(surprises(patterns)), window // 2, "mean"))
+        elif view == "noise":
+            smooth = around(distance, window // 4, "mean", window // 8 + 1)
+            typical, spread = usual(smooth)
+            spreads = excess(smooth, typical, min(spread, 0.3) + 0.025, 30)
+            known = np.sort(centres.sum(axis=1)[patterns[(patterns >= 0) & (off <= radius)]])
+            smoother = at_middles(windows.sum(axis=1)) < known[(len(known) - 1) // 2]
+            kinds |= {"noise": 0.1 * spreads * ~smoother, "quiet": 0.3 * spreads * smoother}
+        elif view == "level":
+            reach = max(period, 2 * min(period, 256))
+            lasting = around(
+                around(held(distance, window), reach, "min"), reach - period // 2, "max"
+            )
+            kinds["level"] = 2 * beyond_tolerance(lasting, 1)
+        else:
+            both = np.fmin(distance, np.r_[distance[1:], np.nan])
+            kinds[view] = {"spike": 0.25, "timing": 0.14}[view] * beyond_tolerance(both)
 
-    own = pd.Series(held(around(signal, 1, "mean", 3), 3))
-    low, high = np.sort([own.shift(period), own.shift(-period)], axis=0)
-    beyond = np.abs(own.to_numpy() - np.clip(own.to_numpy(), low, high))
-    typical, spread = usual(beyond)
-    typical += 2.5 * floor
-    kinds["timing"] = 0.14 * excess(beyond, typical, typical + min(spread, typical))
-    return kinds
+    surprise = np.nan_to_num(surprise).mean(axis=0)
+    factor = (surprise / max(usual(surprise)[0], 2.5)) ** 0.2
+    typical = max(usual(rms(distances))[0], 0.5)
+    return kinds | {
+        "rarity": factor * rms(distances) / typical - 1,
+        "focus": np.minimum(factor, 1) * rms(focuses) / typical - 1,
+        "shape": 0.3 * np.minimum(factor, 1) * rms(novelties),
+    }
 
 
 def families(kinds, cuts):
@@ -290,11 +301,13 @@ def scores(kinds, cuts, span, smear):
     )
     focus = 1 + (own + spike) * cuts[0] + np.minimum(kinds["focus"], 0) + 0.25 * strength
     top, below_usual = around(focus, smear, "max"), np.minimum(kinds["rarity"], 0)
-    for point in np.flatnonzero(strength > 0.71):
+    high = np.flatnonzero(strength > 0.71)
+    for point in high:
         both = np.hypot(rare[point], novel[point])
         kept = 0.71 * (both / 0.71) ** ((focus[point] / top[point]) ** 1.5) / both
         pressed = np.hypot(tamed(kept * rare[point], 0.08), tamed(kept * novel[point], 2))
         flank = 0.71 + 0.02 * np.log(strength[point] / 0.71)
-        strength[point] = max(pressed, flank, tamed(own[point], 0.08) - below_usual[point])
-    strength += below_usual
+        strength[point] = max(pressed, flank)
+    strength += below_usual * np.maximum(1 - strength, 0)
+    strength[high] = np.maximum(strength[high], tamed(own[high], 0.08))
     return 1 + np.where(strength > 0, 3.5 * strength, np.maximum(strength, -1))

@@ -6,7 +6,7 @@ CALL (s) {
   WHERE part:S2GAnomaly|S2GChannel|S2GChunk|S2GFrozen
   DETACH DELETE part
 }
-CALL (s) { MATCH (s)-[:HAS_MONITOR]->(m:S2GMonitor) REMOVE m.state }
+CALL (s) { MATCH (s)-[:HAS_MONITOR]->(m:S2GMonitor) WHERE NOT $keep_monitor REMOVE m.state }
 MATCH (s)-[:HAS_GRAPH]->(g:S2GGraph)
 CALL (g) {
   MATCH (g)-[:HAS_PATTERN]->(p:S2GPattern)

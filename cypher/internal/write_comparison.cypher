@@ -9,4 +9,4 @@ WITH p ORDER BY p.id
 WITH collect(p) AS patterns
 UNWIND $transitions AS row
 WITH patterns[row[0]] AS from, patterns[row[1]] AS to, row
-CREATE (from)-[:TRAVERSED {series: $series, weight: row[2], first: row[3]}]->(to)
+CREATE (from)-[:TRAVERSED {series: $series, weight: row[2], first: row[3], points: row[4]}]->(to)

@@ -13,7 +13,8 @@ CALL (g, graph) {
   UNWIND graph.patterns AS row
   CREATE (g)-[:HAS_PATTERN]->(p:Pattern:S2GPattern {
     id: row[0], visits: row[1], degree: row[2], inDegree: row[3], outDegree: row[4],
-    angle: row[5], radius: row[6], x: row[7], y: row[8], shape: row[9]
+    angle: row[5], radius: row[6], x: row[7], y: row[8], shape: row[9],
+    dwell: row[10], firstPoint: row[11], lastPoint: row[12]
   })
   RETURN collect(p) AS patterns
 }

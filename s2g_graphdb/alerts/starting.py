@@ -14,6 +14,7 @@ from s2g_graphdb.alerts.state import (
 )
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.channels.machine import MachineScorer
+from s2g_graphdb.graph.clusters.graph import ClusterGraph
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.model.model import Model
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
@@ -47,11 +48,13 @@ def fresh_state(model: Model, step: int | None, pause: int) -> State:
         own = [graph for graph in model.graphs if graph.channel == name]
         track["channel"], track["centre"], track["unit"] = column, *vars(own[0].scaler).values()
         if isinstance(model.scorer, MultiscaleScorer):
-            track["fitted_period"] = model.scorer.channels[column].measurer.reach.period
+            track["fitted_period"] = model.scorer.channels[column].lengths.period
         usable = [
             graph
             for graph in own
-            if len(graph.patterns.angle) and graph.window <= MEMORY_POINTS // 2
+            if graph.view == "shape"
+            and graph.patterns.visits.any()
+            and graph.window <= MEMORY_POINTS // 2
         ]
         for measure, window in enumerate((_SHORT_WINDOW, model.scorer.windows[column]), WALK):
             if usable:
@@ -108,6 +111,7 @@ def _filters(graph: PatternGraph) -> tuple[FloatArray, float]:
 def _nodes_by_ray(graph: PatternGraph) -> np.ndarray:
     """Return each ray's range of nodes, or that of the nearest ray that has any."""
     own = np.rint(graph.patterns.angle * graph.angles / (2 * np.pi)).astype(np.int64)
+    own = own[: len(own) - isinstance(graph, ClusterGraph)]  # The unmatched pattern has no place.
     live = np.unique(own)
     apart = np.abs(np.arange(graph.angles)[:, None] - live)
     nearest = live[np.minimum(apart, graph.angles - apart).argmin(axis=1)]

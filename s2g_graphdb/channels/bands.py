@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray
+from s2g_graphdb.graph.filters import nearby
+from s2g_graphdb.graph.period import lagged_products
 from s2g_graphdb.graph.sample import evenly
-from s2g_graphdb.scoring.extremes import nearby
-from s2g_graphdb.scoring.idling import FEWEST_SWITCHES
+from s2g_graphdb.scoring.idling import MIN_SWITCHES
 from s2g_graphdb.series.holes import runs
 
 RMS_RADIUS = 6
@@ -102,9 +103,7 @@ class Band(NamedTuple):
         starts, ends = runs(~_far_from(deviation > 0.5))
         heights = sorted(np.nanmax(deviation[a:b]) for a, b in zip(starts, ends, strict=True))
         widening = (
-            max(RECURRING_MARGIN * heights[-FEWEST_SWITCHES], 1)
-            if heights[FEWEST_SWITCHES - 1 :]
-            else 1
+            max(RECURRING_MARGIN * heights[-MIN_SWITCHES], 1) if heights[MIN_SWITCHES - 1 :] else 1
         )
         band = band._replace(width=float(band.width * widening))
         return band, kept | known & _far_from(deviation > widening)
@@ -129,8 +128,7 @@ def effective_sample_size(values: FloatArray) -> float:
     size = len(values)
     if size < 2:
         return 1.0
-    power = np.abs(np.fft.rfft(values - values.mean(), 2 * size)) ** 2
-    products = np.fft.irfft(power)[: size // 2]
+    products = lagged_products(values - values.mean(), size // 2)
     if not products[0] > 0:
         return size
     positive = np.logical_and.accumulate(products > 0)
@@ -139,9 +137,10 @@ def effective_sample_size(values: FloatArray) -> float:
 
 def rolling_rms(distances: FloatArray) -> FloatArray:
     """Return the root mean square of the distances around each point, capped by `RMS_CAP`."""
-    from s2g_graphdb.scoring.kernels import centred_mean
+    from s2g_graphdb.graph.kernels import centred_mean
 
-    means = np.sqrt(centred_mean(np.square(distances), RMS_RADIUS, RMS_RADIUS // 2 + 1))
+    squares = np.square(np.clip(distances, -1e9, 1e9), dtype=np.float32)
+    means = np.sqrt(centred_mean(squares, RMS_RADIUS, RMS_RADIUS // 2 + 1), dtype=np.float64)
     return np.minimum(means, RMS_CAP * nearby(np.fmin, means, RMS_RADIUS))
 
 

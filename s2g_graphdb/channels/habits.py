@@ -3,9 +3,9 @@
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray
+from s2g_graphdb.graph.filters import nearby
 from s2g_graphdb.scoring.channel import THRESHOLD
-from s2g_graphdb.scoring.extremes import nearby
-from s2g_graphdb.scoring.idling import FEWEST_SWITCHES
+from s2g_graphdb.scoring.idling import MIN_SWITCHES
 from s2g_graphdb.series.holes import runs
 
 SWITCH_SHARE = 0.05
@@ -52,7 +52,7 @@ def is_mostly_constant(signal: FloatArray) -> bool:
 def stuck_limit(signal: FloatArray) -> int:
     """Return how many points of one value make the signal stuck, or 0 for no limit."""
     starts, ends = runs(np.diff(signal) == 0)
-    routine = np.sort(np.r_[np.zeros(FEWEST_SWITCHES, int), ends - starts])[-FEWEST_SWITCHES]
+    routine = np.sort(np.r_[np.zeros(MIN_SWITCHES, int), ends - starts])[-MIN_SWITCHES]
     pause = max(STUCK_FACTOR * int(routine + 1), MIN_STUCK_POINTS)
     return 0 if pause > MAX_STUCK_POINTS or is_mostly_constant(signal) else pause
 

@@ -123,11 +123,11 @@ class Joint:
         margin = self.margin(query_length)
 
         def deviation_of(band: Band, signal: FloatArray) -> FloatArray:
-            from s2g_graphdb.scoring.kernels import centred_mean
+            from s2g_graphdb.graph.kernels import centred_mean
 
             deviation = band.deviation(signal)
             if query_length:
-                deviation = centred_mean(deviation, query_length // 2, 1)
+                deviation[:] = centred_mean(deviation.astype(np.float32), query_length // 2, 1)
             return deviation[margin:-margin]
 
         known = scores > 0

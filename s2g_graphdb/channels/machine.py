@@ -9,10 +9,10 @@ from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.channels.joint import Joint
 from s2g_graphdb.channels.ties import LAGS
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.scaler import unbridged
 from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.scoring.evidence import KINDS
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
-from s2g_graphdb.scoring.point_measures import unbridged
 from s2g_graphdb.scoring.scorer import RELATION, Detail
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.graph.period import lagged_products
 
 _MATCH_CLIP = 100
 """Scaled values are clipped here, or the rounding error of one outlier would swamp the rest."""
@@ -58,8 +59,7 @@ class SlidingMatch:
         """Tell whether the autocorrelation near `lag` is clearly above its low at shorter lags."""
         if lag not in self._repeats:
             signal = np.nan_to_num(self._signal - (self.known.mean() - self._centre) / self.unit)
-            power = np.abs(np.fft.rfft(signal, 2 * self._size + 4 * lag)) ** 2
-            products = np.fft.irfft(power)
+            products = lagged_products(signal, lag + lag // 8 + 1)
             rise = products[lag - lag // 8 : lag + lag // 8 + 1].max() - products[:lag].min()
             self._repeats[lag] = bool(rise > products[0] / 8)
         return self._repeats[lag]

@@ -73,21 +73,17 @@ class Embedding:
         return x, y
 
 
-def fit_embedding(
-    entries: Entries, sums: FloatArray, starts: IntArray, noise_floor: float
-) -> Embedding:
+def fit_embedding(entries: Entries, vectors: FloatArray, noise_floor: float) -> Embedding:
     """The plane, within the first three components, that is orthogonal to the level.
 
     Args:
-        sums: From `entries.of`.
-        starts: The windows to learn from.
+        vectors: A column of entries for each window to learn from. They are overwritten.
         noise_floor: The smallest change of a value that means anything.
     """
     from s2g_graphdb.graph import kernels
 
     offsets = entries.offsets
-    vectors = sums.take(offsets[:, None] + starts)
-    mean = vectors.sum(axis=1) / max(len(starts), 1)
+    mean = vectors.sum(axis=1) / max(vectors.shape[1], 1)
     vectors -= mean[:, None]
     covariance = kernels.products(vectors)
     # A sine or a line has fewer than three components. A trace of smooth noise supplies the

@@ -7,16 +7,35 @@ from s2g_graphdb.arrays import FloatArray, IntArray
 MOST_POINTS = 2**15
 """The period is sought in a stretch of this many points."""
 
-# A peak must be this high, and stand this far above the deepest dip before it...
-_LEAST_HEIGHT, _LEAST_RISE = 0.1, 0.15
-# ...or this many standard errors of the autocorrelation of noise, if that is more.
+_MIN_PEAK_HEIGHT, _MIN_PEAK_RISE = 0.1, 0.15
+"""A peak of the autocorrelation must be this high, and this far above the deepest dip before it."""
+
 _STANDARD_ERRORS = 8
-# A lag that fits fewer times than this may be drift, so the series' changes must repeat too.
-_MANY_CYCLES, _LEAST_REPEAT = 16, 0.4
-# A peak with this share of the best one's rise is as good, and takes in lags up to this multiple.
-_AS_GOOD, _SAME_PEAK = 0.8, 1.5
-# A period is clear from this autocorrelation on. Below it, slopes over this many points are tried.
-_CLEAR, _SLOPE_SPAN = 0.5, 4
+"""Its rise must also exceed this many standard errors of the autocorrelation of noise."""
+
+_MANY_CYCLES, _MIN_DETRENDED_PEAK = 16, 0.4
+"""A lag that fits fewer times than this may be drift, so the series' changes must repeat too."""
+
+_RIVAL_SHARE = 0.8
+"""A peak with this share of the best one's rise is as good as that."""
+
+_PEAK_WIDTH = 1.5
+"""The lags up to this multiple of a peak's belong to the same peak."""
+
+_CLEAR_CORRELATION = 0.5
+"""A period is clear from this autocorrelation on. Below it, the series' slopes are tried too."""
+
+_SLOPE_SPAN = 4
+
+
+def lagged_products(values: FloatArray, lags: int) -> FloatArray:
+    """For each of the first `lags` lags, the sum of each value times the one that much later.
+
+    For values with a mean of 0, these over the first are the autocorrelation.
+    """
+    size = 1 << (len(values) + lags).bit_length()
+    spectrum = np.fft.rfft(values, size)
+    return np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[:lags]
 
 
 def estimate_rhythm(signal: FloatArray) -> tuple[int, float] | None:
@@ -26,7 +45,7 @@ def estimate_rhythm(signal: FloatArray) -> tuple[int, float] | None:
     within the beat. Their smoothed slope keeps the pace and loses the rest.
     """
     period = estimate_period(signal)
-    if period and period[1] >= _CLEAR:
+    if period and period[1] >= _CLEAR_CORRELATION:
         return period
     span, smoothing = _SLOPE_SPAN, _SLOPE_SPAN**2
     if len(signal) <= smoothing**2:
@@ -35,7 +54,7 @@ def estimate_rhythm(signal: FloatArray) -> tuple[int, float] | None:
     slopes = np.abs(means[span:] - means[:-span])
     activity = np.convolve(slopes, np.full(smoothing, 1 / smoothing), "valid")
     beat = estimate_period(activity, smoothing // 2)
-    if beat and beat[0] > 2 * smoothing and beat[1] > _AS_GOOD * (period[1] if period else 0):
+    if beat and beat[0] > 2 * smoothing and beat[1] > _RIVAL_SHARE * (period[1] if period else 0):
         return beat
     return period
 
@@ -58,9 +77,7 @@ def estimate_period(signal: FloatArray, alike: int = 1) -> tuple[int, float] | N
     times = points - points.mean()
     level = np.zeros(len(signal))
     level[points] = values - times * ((times * values).sum() / (times * times).sum())
-    size = 1 << (len(signal) + 3 * longest).bit_length()
-    spectrum = np.fft.rfft(level, size)
-    products = np.fft.irfft(spectrum.real**2 + spectrum.imag**2, size)[: 3 * longest]
+    products = lagged_products(level, 3 * longest)
     if products[0] <= 1e-12 * len(points):
         return None
     correlation = products / products[0]
@@ -72,18 +89,18 @@ def estimate_period(signal: FloatArray, alike: int = 1) -> tuple[int, float] | N
     )
     # How far each peak stands above the deepest dip before it.
     rise = correlation[lags] - np.minimum.accumulate(correlation)[lags]
-    least_rise = max(_LEAST_RISE, _STANDARD_ERRORS / np.sqrt(len(points) / alike))
-    real = (rise > least_rise) & (correlation[lags] > _LEAST_HEIGHT)
+    least_rise = max(_MIN_PEAK_RISE, _STANDARD_ERRORS / np.sqrt(len(points) / alike))
+    real = (rise > least_rise) & (correlation[lags] > _MIN_PEAK_HEIGHT)
     # Drift makes a few slow humps of its own, which unlike a period do not outlast differencing.
     real &= (lags < len(points) / _MANY_CYCLES) | (
-        _without_drift(correlation, lags) > _LEAST_REPEAT
+        _without_drift(correlation, lags) > _MIN_DETRENDED_PEAK
     )
     lags, rise = lags[real], rise[real]
     if not len(lags):
         return None
     # Multiples of the period stand about as high, so take the best lag of the first good peak.
-    first = lags[rise >= _AS_GOOD * rise.max()][0]
-    near = lags[(lags >= first) & (lags < _SAME_PEAK * first)]
+    first = lags[rise >= _RIVAL_SHARE * rise.max()][0]
+    near = lags[(lags >= first) & (lags < _PEAK_WIDTH * first)]
     period = int(near[correlation[near].argmax()])
     return period, float(correlation[period])
 

@@ -1,6 +1,7 @@
 """Turns a channel's raw values into what the graphs walk: centred, scaled, short holes bridged."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,12 +20,18 @@ class RobustScaler:
     centre: float
     unit: float
 
-    def read(self, values: FloatArray, start: int, end: int) -> tuple[FloatArray, IntArray]:
+    margin: ClassVar[int] = LONGEST_BRIDGE + 1
+    """How many points beyond a stretch are read, to bridge a hole at its edge."""
+
+    def read(
+        self, values: FloatArray, start: int, end: int, limit: float = _FARTHEST
+    ) -> tuple[FloatArray, IntArray]:
         """Points `start` to `end`, NaN in long holes and off the ends, and the hole at each.
 
         The second array is the length of the hole that each point bridges, and is empty if none do.
+        The signal is clipped to `limit` units.
         """
-        margin = LONGEST_BRIDGE + 1
+        margin = self.margin
         signal = np.empty(end - start + 2 * margin)
         low, high = (min(max(edge, 0), len(values)) for edge in (start - margin, end + margin))
         before = min(max(margin - start, 0), len(signal))
@@ -34,8 +41,13 @@ class RobustScaler:
         with np.errstate(over="ignore", invalid="ignore"):
             np.subtract(values[low:high], self.centre, out=inside)
             inside /= self.unit
-        if len(inside) and not -_FARTHEST <= inside.min() <= inside.max() <= _FARTHEST:
-            np.clip(inside, -_FARTHEST, _FARTHEST, out=inside)
+        if len(inside) and not -limit <= inside.min() <= inside.max() <= limit:
+            np.clip(inside, -limit, limit, out=inside)
             inside[~np.isfinite(values[low:high])] = np.nan
             bridged = bridge(signal)[margin:-margin]
         return signal[margin:-margin], bridged if bridged.any() else bridged[:0]
+
+
+def unbridged(signal: FloatArray, bridged: IntArray) -> FloatArray:
+    """A signal from `RobustScaler.read`, with NaN again in the holes that were bridged."""
+    return np.where(bridged > 0, np.nan, signal) if len(bridged) else signal

@@ -1,6 +1,8 @@
 """The nodes and edges of a pattern graph, as columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
 
@@ -10,16 +12,22 @@ class Patterns:
     """One entry for each node; its id is its index.
 
     Attributes:
-        angle: Of its ray, in radians.
-        radius: Its distance from the origin along that ray.
+        angle, radius: Its place in the graph's plane. The angle is in radians.
         visits: How often the walk came by.
-        shape: The mean subsequence there, resampled to at most 32 values.
+        shape: The mean window there, as at most 32 local means.
+        dwell: The mean number of windows for which a visit lasts.
+        first, last: The starts of the first and the last window there; -1 if there is none.
+
+    The paper's graph has no `dwell`, `first` and `last`, since its visits are crossings.
     """
 
     angle: FloatArray
     radius: FloatArray
     visits: IntArray
     shape: FloatArray
+    dwell: FloatArray = field(default_factory=lambda: np.zeros(0))
+    first: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+    last: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.graph.shapes import MOST_VALUES, stretched
+from s2g_graphdb.graph.rays.graph import RAY_SHAPE_VALUES
 from s2g_graphdb.graph.tables import Transitions
 from s2g_graphdb.matching.closeness import FINGERPRINT_SIZE
 
@@ -37,7 +37,7 @@ def fingerprint(graphs: Sequence[PatternGraph]) -> FloatArray:
     """
     channels: dict[str, list[PatternGraph]] = {}
     for graph in graphs:
-        if graph.patterns.visits.any() and graph.patterns.shape.any():
+        if graph.view == "shape" and graph.patterns.visits.any() and graph.patterns.shape.any():
             channels.setdefault(graph.channel, []).append(graph)
     if not channels:
         return np.zeros(FINGERPRINT_SIZE)
@@ -78,9 +78,9 @@ def _shapes(graph: PatternGraph, window: int) -> tuple[FloatArray, FloatArray]:
     """Return the visited shapes and their visits. Longer shapes are cut into pieces of `window`."""
     shapes, visits = graph.patterns.shape, graph.patterns.visits.astype(np.float64)
     if graph.window > window:
-        size = min(window, MOST_VALUES)
+        size = min(window, RAY_SHAPE_VALUES)
         starts = np.linspace(0, graph.window - window, 3).astype(np.int64)
-        pieces = stretched(shapes, graph.window)[:, starts[:, None] + np.arange(window)]
+        pieces = graph.layout.stretched(shapes)[:, starts[:, None] + np.arange(window)]
         shapes, visits = pieces.reshape(-1, size, window // size).mean(axis=2), visits.repeat(3)
     shapes, visits = shapes[visits > 0], visits[visits > 0]
     return shapes - shapes.mean(axis=1, keepdims=True), visits
@@ -89,7 +89,7 @@ def _shapes(graph: PatternGraph, window: int) -> tuple[FloatArray, FloatArray]:
 def _traits(shapes: FloatArray, shares: FloatArray, transitions: Transitions) -> FloatArray:
     """Return the traits of shapes that are scaled to a mean square of 1, weighted by `shares`."""
     size = shapes.shape[1]
-    power = np.zeros(MOST_VALUES - 1)
+    power = np.zeros(RAY_SHAPE_VALUES - 1)
     power[: size - 1] = shares @ np.square(shapes @ _cosines(size))
     bands = np.add.reduceat(power, _SPECTRAL_BANDS)
     lag = max(size // 16, 1)

@@ -3,6 +3,7 @@
 import logging
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -13,8 +14,8 @@ from s2g_graphdb.errors import InputError, S2GWarning
 from s2g_graphdb.graph.sample import Sample, choose_stretches
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.graph.threads import parallel_map
-from s2g_graphdb.model.calibration import fit_multiscale
 from s2g_graphdb.model.model import Model
+from s2g_graphdb.model.multiscale_fit import fit_multiscale
 from s2g_graphdb.scoring.paper import fit_paper
 from s2g_graphdb.scoring.window_choice import (
     SHORTEST_CHOSEN,
@@ -28,9 +29,9 @@ log = logging.getLogger(__name__)
 FEWEST_POINTS = 32
 
 MOST_CHANNELS = 500
-"""Each has graphs and examples of its own, and a series is written in one transaction."""
+"""Each channel has graphs of its own, and a series is written in one transaction."""
 
-# Of the most points that a sample may hold. The paper's method learns little from its own.
+# The share of `MOST_POINTS` that each method samples. The paper's method needs little.
 _SAMPLE_SHARES = {"multiscale": 0.5, "paper": 0.25}
 
 
@@ -65,19 +66,22 @@ def fit_model(
             samples = [Sample.of(column, longer) for column in values.T]
     _check_window(samples[choice.column], choice.window, settings)
 
-    # Both sets of kernels, so that compiling happens once whichever method comes first.
-    import_module("s2g_graphdb.scoring.kernels")
+    # All kernels are loaded, so that compiling happens once whichever method comes first.
+    for folder in ("graph", "graph.rays", "graph.clusters", "scoring"):
+        import_module(f"s2g_graphdb.{folder}.kernels")
     fit = fit_paper if settings.method == "paper" else fit_multiscale
     with progress.task("Building the graphs", len(values)) as advance:
         scorer, scores = fit(values, channels, samples, choices, settings, advance)
     model = Model(settings, tuple(channels), scorer, choice.reason)
-    return model, model.score(values) if scores is None else scores
+    scores = model.score(values) if scores is None else scores
+    # What a fit remembers of these values must not outlive it.
+    return replace(model, scorer=scorer.with_graphs(scorer.graphs)), scores
 
 
 def warn_if_constant(values: FloatArray, name: str) -> None:
     if not np.any(np.fmin.reduce(values) < np.fmax.reduce(values)):
         warnings.warn(
-            f"{name} is constant, so it has no patterns and no anomalies. "
+            f"{name} is constant, so it has no transitions and no anomalies. "
             "Check that this is the right column.",
             S2GWarning,
             stacklevel=4,

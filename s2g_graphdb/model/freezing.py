@@ -7,11 +7,13 @@ import numpy as np
 
 from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.explaining.normal_stretches import NormalStretches
+from s2g_graphdb.graph.clusters.graph import ClusterGraph
+from s2g_graphdb.graph.clusters.views import VIEWS, View
 from s2g_graphdb.graph.embedding import Embedding, Entries
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.rays.graph import RayGraph
 from s2g_graphdb.graph.scaler import RobustScaler
 from s2g_graphdb.graph.settings import Settings
-from s2g_graphdb.graph.shapes import shape_layout
 from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.model.model import Model
 from s2g_graphdb.scoring.multiscale import MultiscaleScorer
@@ -23,6 +25,8 @@ def freeze(model: Model) -> dict[str, np.ndarray]:
     counts = (settings.window, settings.query_length, settings.convolution, settings.angles)
     arrays = model.scorer.frozen() | (model.normal.frozen() if model.normal else {})
     arrays |= {"channel_units": np.array(model.units)} if model.units else {}
+    clustered = [graph for graph in graphs if isinstance(graph, ClusterGraph)]
+    arrays |= {"views": np.array(list(map(_view_row, clustered)))} if clustered else {}
     return arrays | {
         "texts": np.array([settings.method, model.window_reason, *model.channels]),
         "settings": np.array([value or 0 for value in (*counts, settings.bandwidth)], np.float64),
@@ -44,6 +48,12 @@ def freeze(model: Model) -> dict[str, np.ndarray]:
     }
 
 
+def _view_row(graph: ClusterGraph) -> list[float]:
+    view = graph.sees
+    kind = VIEWS.index(view.kind)
+    return [kind, view.period, view.least_roughness, graph.match_radius, graph.rare_share]
+
+
 def restore(frozen: dict[str, np.ndarray], tables: Sequence[tuple[Patterns, Transitions]]) -> Model:
     """`tables` are in the order of the model's graphs."""
     method, reason, *channels = frozen["texts"].tolist()
@@ -59,20 +69,18 @@ def restore(frozen: dict[str, np.ndarray], tables: Sequence[tuple[Patterns, Tran
         axes = np.array(frozen["axes"][:, used : used + len(entries.offsets)], order="C")
         used += len(entries.offsets)
         origin, rest = frozen["origins"][index], float(frozen["rests"][index])
-        shapes = patterns.shape.reshape(-1, len(shape_layout(entries.window)[0]))
-        graphs.append(
-            PatternGraph(
-                channels[column],
-                settings.angles,
-                bool(primary),
-                replace(patterns, shape=shapes),
-                transitions,
-                RobustScaler(*frozen["gauges"][index].tolist()),
-                Embedding(entries, axes, origin, rest),
-            )
-        )
+        scaler = RobustScaler(*frozen["gauges"][index].tolist())
+        parts = (channels[column], settings.angles, bool(primary), patterns, transitions, scaler)
+        embedding = Embedding(entries, axes, origin, rest)
+        graph: PatternGraph = RayGraph(*parts, embedding)
+        if method != "paper":
+            kind, period, least_roughness, radius, share = frozen["views"][index].tolist()
+            view = View(VIEWS[int(kind)], entries.window, int(period), least_roughness)
+            graph = ClusterGraph(*parts, embedding, view, radius, rare_share=share)
+        shapes = patterns.shape.reshape(-1, len(graph.layout.offsets))
+        graphs.append(replace(graph, patterns=replace(patterns, shape=shapes)))
     default = MachineScorer if len(channels) > 1 else MultiscaleScorer
-    kind = PaperScorer if method == "paper" else default
-    scorer, normal = kind.restore(frozen, graphs), NormalStretches.restore(frozen)
+    scorers = PaperScorer if method == "paper" else default
+    scorer, normal = scorers.restore(frozen, graphs), NormalStretches.restore(frozen)
     units = tuple(map(str, frozen.get("channel_units", ())))
     return Model(settings, tuple(channels), scorer, reason, normal, units)

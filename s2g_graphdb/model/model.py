@@ -9,7 +9,6 @@ from s2g_graphdb import progress
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.explaining.normal_stretches import NormalStretches
 from s2g_graphdb.explaining.why import Explainer
-from s2g_graphdb.graph.fitting import add_walk
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.settings import Settings, check_count
 from s2g_graphdb.graph.tables import Walk
@@ -37,7 +36,7 @@ class Model:
 
     @property
     def graphs(self) -> list[PatternGraph]:
-        """Channel by channel, from the shortest window to the longest."""
+        """All graphs, channel by channel, from the shortest window to the longest."""
         return list(self.scorer.graphs)
 
     @property
@@ -46,7 +45,7 @@ class Model:
 
     @property
     def threshold(self) -> float:
-        """The user's, if there is one. The scorer keeps the default."""
+        """The user's threshold, or else the default one, which the scorer keeps."""
         return float(self.settings.threshold or self.scorer.threshold)
 
     def explainer(self, step: int | None, fitted: Timeline | None = None) -> Explainer:
@@ -54,21 +53,21 @@ class Model:
         return Explainer(self.scorer, self.channels, self.units, self.normal, step, fitted)
 
     def with_threshold(self, threshold: float | None) -> "Model":
-        """None leaves it as it is."""
+        """A copy with this threshold. None leaves the threshold as it is."""
         if threshold is None:
             return self
         check_threshold(threshold, self.settings.method)
         return replace(self, settings=replace(self.settings, threshold=threshold))
 
     def with_normal_stretches(self, timeline: Timeline, scores: FloatArray) -> "Model":
-        """From the fitted series. What a stricter threshold lets by is still not normal."""
+        """A copy with the fitted series' normal stretches. A stricter threshold adds none."""
         finder = self.with_threshold(min(self.threshold, self.scorer.threshold)).finder(None)
         return replace(
             self, normal=NormalStretches.of(timeline, scores, finder, self.primary.window)
         )
 
     def query_length(self, given: int | None) -> int:
-        """As scorers take it."""
+        """The query length as scorers take it: 0 stands for the method's own."""
         check_count("query length", given, 1)
         return int(given or self.settings.query_length or 0)
 
@@ -102,22 +101,23 @@ class Model:
         return EventFinder(self._with_own_cut, self.channels, self.query_length(query_length))
 
     def graph_of(self, anomaly: Anomaly) -> PatternGraph:
-        """The graph that raised it."""
+        """The graph that shows the anomaly."""
         key = (anomaly.channels[0], anomaly.window)
         return next(graph for graph in self.graphs if (graph.channel, graph.window) == key)
 
     def path(self, values: FloatArray, anomaly: Anomaly) -> Walk:
-        """On that graph, the crossings of the windows that are centred on it or hold its peak."""
-        graph, half = self.graph_of(anomaly), anomaly.window // 2
-        start = min(anomaly.start - half, anomaly.peak - anomaly.window + 1)
-        end = max(anomaly.end - half, anomaly.peak + 1)
-        return graph.walk(self._column(values, graph), start, end)
+        """The walk of the anomaly's windows on its graph."""
+        graph = self.graph_of(anomaly)
+        windows = graph.path_windows(anomaly.start, anomaly.end, anomaly.peak)
+        return graph.walk(self._column(values, graph), *windows)
 
-    def extend(self, values: FloatArray, known: int) -> "Model":
-        """With the walk of the values after the first `known`, and of the join, added."""
+    def extend(self, values: FloatArray, known: int, offset: int = 0) -> "Model":
+        """The model with the walk added that follows the first `known` values.
+
+        The values may be the end of the series, from the point `offset` on.
+        """
         graphs = [
-            add_walk(graph, self._column(values, graph), max(known - graph.window + 1, 0))
-            for graph in self.graphs
+            graph.extended(self._column(values, graph), known, offset) for graph in self.graphs
         ]
         return replace(self, scorer=self.scorer.with_graphs(graphs))
 

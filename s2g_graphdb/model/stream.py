@@ -16,7 +16,7 @@ from s2g_graphdb.series.sampling import StepGuard
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
 
 LONGEST_EVENT = 32_768
-"""One that goes on for longer is reported in parts, so that it is heard of and memory is flat."""
+"""A longer event is reported in parts, so that it is heard of in time and memory stays flat."""
 
 _STEP = 64  # rows that come one by one are scored this many at a time
 

@@ -56,18 +56,25 @@ class QueryMethods(StoreBase):
         return explain.anomalies_of_each(database, names, choice)
 
     def normality(
-        self, name: str, theta: float | None = None, anomalous: bool = False
+        self,
+        name: str,
+        theta: float | None = None,
+        anomalous: bool = False,
+        *,
+        rank: int | None = None,
     ) -> pd.DataFrame:
-        """The transitions of the primary graph's θ-normality subgraph. θ is in `attrs["theta"]`.
+        """The transitions of a graph's θ-normality subgraph. θ is in `attrs["theta"]`.
 
         Args:
             name: A stored series.
-            theta: The level θ. By default, the largest that keeps 95% of the walk normal.
+            theta: The level θ. By default, the graph's own.
             anomalous: Give the θ-anomaly subgraph instead: all other transitions.
+            rank: Take the graph that shows the anomaly of this rank, instead of the primary one.
         """
         from s2g_graphdb.store.answers import normality
 
-        return self._with(name).inspect(lambda tx: normality(tx, name, theta, anomalous))
+        rank = None if rank is None else positive(rank, "rank")
+        return self._with(name).inspect(lambda tx: normality(tx, name, theta, anomalous, rank))
 
     def path(
         self,
@@ -79,7 +86,7 @@ class QueryMethods(StoreBase):
         start: Place = None,
         end: Place = None,
     ) -> pd.DataFrame:
-        """The steps of an anomaly on the graph that raised it, or of a stretch on the primary one.
+        """The steps of an anomaly on the graph that shows it, or of a stretch on the primary one.
 
         `attrs["runs"]` groups the steps into at most 15 runs. `attrs["summary"]` describes them.
 

@@ -35,7 +35,7 @@ class GraphView {
     keepFitted(this.box, () => this.draw());
   }
 
-  /** Turn to the graph that raised the anomaly. */
+  /** Turn to the graph that shows the anomaly. */
   mark(anomaly) {
     this.picked = anomaly;
     this.choice.value = anomaly.closeUp?.graph ?? this.choice.value;
@@ -58,7 +58,7 @@ class GraphView {
       key.push(element("li", "", element("label", "", element("i", "path"), words, this.lit)));
     }
     if (above.length) key.push(element("li", "", element("i", "unseen"), "Never seen before"));
-    const isEmpty = !graph.x.length;
+    const isEmpty = !graph.edges.weight.length && !above.length;
     const squeezed = graph.squeezed && "Far patterns are drawn nearer than they lie.";
     byId("graph-key").replaceChildren(...(isEmpty ? [] : key));
     byId("graph-note").textContent = [!isEmpty && layers.note, squeezed, this.leftOut()]
@@ -69,7 +69,7 @@ class GraphView {
     this.setSlider();
 
     const hidden = { visible: false };
-    const message = { text: "This graph has no patterns.", font: { size: 14 }, showarrow: false };
+    const message = { text: "This graph has no transitions.", font: { size: 14 }, showarrow: false };
     const layout = {
       margin: { t: 6, r: 0, b: 6, l: 0 },
       hovermode: "closest",
@@ -104,7 +104,9 @@ class GraphView {
     const scale = [...shape, ...usual];
     tip.replaceChildren(
       element("b", "", `Pattern ${node}`),
-      sparkline(shape, Math.min(...scale), Math.max(...scale)),
+      node === graph.unmatched
+        ? element("span", "hint", "Unlike every other pattern")
+        : sparkline(shape, Math.min(...scale), Math.max(...scale)),
       element(
         "span",
         "hint",
@@ -151,7 +153,8 @@ function patternTrace(graph) {
 
 function graphOptions({ graphs, channels, comparison }) {
   const options = graphs.map((graph, index) => {
-    const window = `Window ${whole(graph.window)}${graph.primary ? " (primary)" : ""}`;
+    const remark = graph.primary ? "primary" : graph.view;
+    const window = `Window ${whole(graph.window)}${remark === "shape" ? "" : ` (${remark})`}`;
     const channel = channels.length > 1 ? `, ${graph.channel}` : "";
     return new Option(window + channel, index);
   });

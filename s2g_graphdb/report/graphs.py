@@ -3,6 +3,7 @@
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.graph.clusters.graph import ClusterGraph
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.tables import Transitions, Walk
 from s2g_graphdb.report.packing import Json, rounded
@@ -18,6 +19,8 @@ def graph_content(graph: PatternGraph) -> Json:
     return {
         "channel": graph.channel,
         "window": graph.window,
+        "view": graph.view,
+        "unmatched": len(x) - 1 if isinstance(graph, ClusterGraph) else None,
         "primary": graph.primary,
         "theta": graph.telling_theta,
         "x": rounded(x, 4),

@@ -7,16 +7,18 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
+from s2g_graphdb.arrays import FloatArray, IntArray, Singles
+from s2g_graphdb.graph.clusters.graph import MAX_SIGNAL, ClusterGraph
+from s2g_graphdb.graph.clusters.views import NOISE, View
+from s2g_graphdb.graph.filters import nearby
 from s2g_graphdb.graph.scaler import RobustScaler
+from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.scoring.cuts import Cuts
 from s2g_graphdb.scoring.evidence import KINDS, Evidence, weigh
-from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.idling import Idling
-from s2g_graphdb.scoring.measures import Measurer, Measures
-from s2g_graphdb.scoring.reach import Reach
-from s2g_graphdb.scoring.scales import PointScales, Scale, Scales, WindowScales
+from s2g_graphdb.scoring.lengths import Lengths
+from s2g_graphdb.scoring.measures import Measure, Measurer
+from s2g_graphdb.scoring.scales import GraphScales, Scale, Scales
 
 THRESHOLD = 4.5
 """The score at which evidence reaches its cut. A typical cycle peaks at 1."""
@@ -24,87 +26,109 @@ THRESHOLD = 4.5
 RARE_SLOPE, NOVEL_SLOPE = 0.08, 2.0
 """Past its cut, evidence grows by this times its logarithm, so what is new ranks first."""
 
-FLANK, FLANK_SLOPE = 0.71, 0.02
-"""Evidence that has only spread from an event nearby is pressed to about this share of a cut."""
+SUPPRESSED_SHARE = 0.71
+"""Non-maximum suppression keeps the points beside an event at about this share of a cut."""
 
-SHARPNESS = 1.5
-"""How soon it is pressed, as the focus falls from that of the event."""
+SUPPRESSION_POWER = 1.5
+"""The higher this is, the sooner a point is suppressed as its focus falls from the event's."""
 
-BLURRED_SHARE = 0.25
-"""Of the blurred evidence, in the focus. It places an event that is too faint to have any."""
+SMEARED_WEIGHT = 0.25
+"""The weight of the smeared evidence in the focus. It places an event too faint to have any."""
 
 
 @dataclass(frozen=True, eq=False)
 class ChannelScorer:
-    """Methods take the channel's values, or its signal as `RobustScaler.read` gives it."""
+    """Methods take the channel's values, or its signal as `RobustScaler.read` gives it.
 
-    measurer: Measurer
+    Attributes:
+        measurers: One for each graph, from the shortest window to the longest.
+        noise_floor: The least change that matters, in the signal's units.
+    """
+
+    measurers: Sequence[Measurer]
+    noise_floor: float
     scales: Scales
     idling: Idling
     cuts: Cuts
 
     @classmethod
     def fit(
-        cls, measurer: Measurer, measures: Measures, signal: FloatArray
+        cls,
+        measurers: Sequence[Measurer],
+        noise_floor: float,
+        measures: Sequence[Measure],
+        signal: FloatArray,
     ) -> tuple["ChannelScorer", Evidence]:
-        """With the scales and cuts of these measures of the signal; and their evidence."""
-        reach = measurer.reach
+        """The scorer whose scales and cuts suit these measures of a signal, and their evidence."""
+        lengths, views = measurers[0].lengths, [each.graph.sees for each in measurers]
         # An idle machine is no measure of a running one.
-        idling, active = Idling.of(signal, reach.cycle(), reach.smear)
-        scorer = cls(measurer, Scales.of(measurer, measures, active), idling, Cuts(1, 1, 1))
-        evidence = scorer._weighed(measures, signal)
+        idling, active = Idling.of(signal, lengths.cycle(), lengths.smear)
+        scales = Scales.of(views, measures, lengths, noise_floor, active)
+        evidence = weigh(views, measures, scales)
         if np.count_nonzero(~active) > np.count_nonzero(np.isnan(signal)):
-            strongest = np.maximum(evidence.rarity, evidence.novel)
-            scorer = replace(scorer, idling=idling.fitted(signal, strongest))
-            evidence = scorer._damped(evidence, signal)
-        return replace(scorer, cuts=Cuts.of(evidence, signal, reach)), evidence
+            idling = idling.fitted(signal, np.maximum(evidence.rarity, evidence.novel))
+            evidence = _damped(evidence, idling, signal)
+        cuts = Cuts.of(evidence, signal, lengths)
+        return cls(measurers, noise_floor, scales, idling, cuts), evidence
+
+    @property
+    def graphs(self) -> list[ClusterGraph]:
+        return [each.graph for each in self.measurers]
+
+    @property
+    def lengths(self) -> Lengths:
+        return self.measurers[0].lengths
 
     @property
     def scaler(self) -> RobustScaler:
-        return self.measurer.graphs[0].scaler
+        return self.measurers[0].graph.scaler
 
-    def reach(self, query_length: int) -> tuple[int, int]:
-        """How many points before and after one bear on its score."""
-        reach = self.measurer.reach
-        ahead = reach.margin(query_length, self.idling.reach)
-        # The last transition may lie that far back, and its source as far again.
-        return ahead + 2 * max_gap(reach.window), ahead
+    def reach(self, query_length: int) -> int:
+        """How many points to either side of one bear on its score."""
+        return self.lengths.margin(query_length, self.idling.reach) + self.scaler.margin
+
+    def with_graphs(self, graphs: Sequence[ClusterGraph]) -> "ChannelScorer":
+        pairs = zip(self.measurers, graphs, strict=True)
+        return replace(
+            self, measurers=[replace(each, graph=graph, codes=None) for each, graph in pairs]
+        )
 
     def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
-        before, after = self.reach(query_length)
-        signal, bridged = self.scaler.read(values, start - before, end + after)
-        evidence = self._weighed(self.measurer.measure(signal, bridged), signal)
-        return self.combine(evidence, signal, query_length)[before:-after]
+        margin = self.reach(query_length)
+        signal, bridged = self.scaler.read(values, start - margin, end + margin, MAX_SIGNAL)
+        evidence = self._evidence(signal, bridged, start - margin)[1]
+        return self.combine(evidence, signal, query_length)[margin:-margin]
 
     def explain(
         self, values: FloatArray, start: int, end: int, query_length: int
     ) -> tuple[FloatArray, NDArray[np.int8], NDArray[np.int32]]:
-        """The score, the strongest of `KINDS`, and the window of the graph that is most off."""
-        before, after = self.reach(query_length)
-        signal, bridged = self.scaler.read(values, start - before, end + after)
-        measures, reach = self.measurer.measure(signal, bridged), self.measurer.reach
-        evidence = self._weighed(measures, signal)
+        """The score, the strongest of `KINDS`, and the window of the graph that gives most."""
+        margin = self.reach(query_length)
+        signal, bridged = self.scaler.read(values, start - margin, end + margin, MAX_SIGNAL)
+        measures, evidence = self._evidence(signal, bridged, start - margin)
         kinds = np.argmax(evidence.over(*self.cuts)[: len(KINDS)], axis=0).astype(np.int8)
-        windows, farthest = np.full(len(signal), reach.window, np.int32), np.zeros(len(signal))
-        graphed = {graph.window for graph in self.measurer.graphs}
-        for each, own, scale in zip(
-            self.measurer.windows, measures.windows, self.scales.windows, strict=True
-        ):
-            distance, window = scale.distance.excess(own.distance), each.examples.window
-            has_graph = window in graphed and not each.paced
-            windows[distance > farthest] = window if has_graph else reach.window
-            np.maximum(farthest, distance, out=farthest)
-        scores, kept = self.combine(evidence, signal, query_length), slice(before, -after)
+        windows = np.full(len(signal), self.lengths.window, np.int32)
+        farthest, others = np.zeros(len(signal)), []
+        for view, own, scale in zip(self._views, measures, self.scales.graphs, strict=True):
+            if view.ignores_trend:
+                distance = scale.distance.excess(own.distance)
+                windows[distance > farthest] = view.window
+                np.maximum(farthest, distance, out=farthest)
+            else:
+                others += [(kind, view.window) for kind in _kinds_of(view)]
+        for kind, window in others:
+            windows[kinds == KINDS.index(kind)] = window
+        scores, kept = self.combine(evidence, signal, query_length), slice(margin, -margin)
         return scores[kept], kinds[kept], windows[kept]
 
     def combine(self, evidence: Evidence, signal: FloatArray, query_length: int) -> FloatArray:
         """The score, which is 0 in a long hole."""
-        from s2g_graphdb.scoring.kernels import centred_mean
+        from s2g_graphdb.graph.kernels import centred_mean
 
-        reach, shares = self.measurer.reach, evidence.over(*self.cuts)
+        lengths, shares = self.lengths, evidence.over(*self.cuts)
         rare, novel = shares.rare, shares.novel
-        # What a point shows by itself, which no event nearby can have lent it.
-        quiet = nearby(np.fmin, shares.quiet, reach.roughness_radius)
+        # This is what a point shows by itself, which no event nearby can have lent it.
+        quiet = nearby(np.fmin, shares.quiet, lengths.span // 4)
         own = reduce(np.maximum, [shares.focus, shares.level, shares.spike, shares.timing, quiet])
         # A spike is added again, since it alone is exact to the point.
         focus = 1 + (own + shares.spike) * self.cuts.rarity + np.minimum(evidence.focus, 0)
@@ -114,71 +138,86 @@ class ChannelScorer:
             )
             own[:] = 0
         strength = _strength(rare, novel)
-        focus += BLURRED_SHARE * strength
-        high = np.flatnonzero(strength > FLANK)
+        focus += SMEARED_WEIGHT * strength
+        high = np.flatnonzero(strength > SUPPRESSED_SHARE)
         if len(high):
-            share = focus[high] / nearby(np.fmax, focus, reach.smear + query_length // 2)[high]
-            rare, novel = rare[high], novel[high]
-            kept = (np.hypot(rare, novel) / FLANK) ** (share**SHARPNESS - 1)
-            flank = FLANK + FLANK_SLOPE * np.log(strength[high] / FLANK)
-            strength[high] = np.maximum(_strength(rare * kept, novel * kept), flank)
-        strength += np.minimum(evidence.rarity, 0)
+            share = focus[high] / nearby(np.fmax, focus, lengths.smear + query_length // 2)[high]
+            strength[high] = _suppressed(rare[high], novel[high], share)
+        # Among points without evidence, those on the commonest patterns rank lowest.
+        strength += np.minimum(evidence.rarity, 0) * np.maximum(1 - strength, 0)
         strength[high] = np.maximum(strength[high], tamed(own[high], RARE_SLOPE))
         score = 1 + np.maximum((THRESHOLD - 1) * strength, np.maximum(strength, -1))
         score[np.isnan(signal)] = 0
-        return score
+        return score.astype(np.float64)
 
     def frozen(self) -> dict[str, np.ndarray]:
-        """All but the graphs."""
-        measurer, scales = self.measurer, self.scales
-        levels = (measurer.noise_floor, measurer.flicker, scales.level, scales.usual_distance)
+        """The arrays that, with the graphs, restore the scorer."""
+        scales = self.scales
         return {
-            "reach": np.array(astuple(measurer.reach)),
-            "sample": measurer.sample,
-            "bridged": measurer.sample_bridged,
-            "window_scales": np.array(scales.windows),
-            "point_scales": np.array(scales.points),
-            "levels": np.array(levels),
+            "lengths": np.array(astuple(self.lengths)),
+            "least_sizes": np.array([each.least_size for each in self.measurers]),
+            "scales": np.array(scales.graphs, np.float64),
+            "levels": np.array([self.noise_floor, scales.usual_distance, scales.usual_surprise]),
             "cuts": np.array(self.cuts),
             "idling": np.array(astuple(self.idling)),
         }
 
     @classmethod
     def restore(
-        cls, frozen: Callable[[str], np.ndarray], graphs: Sequence[PatternGraph]
+        cls, frozen: Callable[[str], np.ndarray], graphs: Sequence[ClusterGraph]
     ) -> "ChannelScorer":
         """`frozen` gives the array of a name."""
-        noise_floor, flicker, level, usual_distance = frozen("levels").tolist()
+        lengths, sizes = Lengths(*frozen("lengths").tolist()), frozen("least_sizes").tolist()
+        noise_floor, *usual = frozen("levels").tolist()
+        scales = [GraphScales(*map(Scale._make, each)) for each in frozen("scales").tolist()]
         cycle, limit, smear, damping = frozen("idling").tolist()
-        scales = Scales(
-            [WindowScales(*map(Scale._make, each)) for each in frozen("window_scales").tolist()],
-            PointScales(*map(Scale._make, frozen("point_scales").tolist())),
-            level,
-            usual_distance,
+        return cls(
+            [Measurer(graph, lengths, size) for graph, size in zip(graphs, sizes, strict=True)],
+            noise_floor,
+            Scales(scales, *usual),
+            Idling(int(cycle), limit, int(smear), damping),
+            Cuts(*frozen("cuts").tolist()),
         )
-        reach = Reach(*frozen("reach").tolist())
-        measurer = Measurer(
-            graphs, reach, frozen("sample"), frozen("bridged"), noise_floor, flicker
-        )
-        idling = Idling(int(cycle), limit, int(smear), damping)
-        return cls(measurer, scales, idling, Cuts(*frozen("cuts").tolist()))
 
-    def _weighed(self, measures: Measures, signal: FloatArray) -> Evidence:
-        return self._damped(weigh(measures, self.scales, self.measurer.reach), signal)
+    @property
+    def _views(self) -> list[View]:
+        return [graph.sees for graph in self.graphs]
 
-    def _damped(self, evidence: Evidence, signal: FloatArray) -> Evidence:
-        if self.idling.damping == 1:
-            return evidence
-        factors = self.idling.factors(signal)
-        return Evidence(*(np.minimum(row, row * factors) for row in evidence))
+    def _evidence(
+        self, signal: FloatArray, bridged: IntArray, start: int
+    ) -> tuple[list[Measure], Evidence]:
+        measures = [
+            *parallel_map(lambda each: each.measure(signal, bridged, start), self.measurers)
+        ]
+        return measures, _damped(weigh(self._views, measures, self.scales), self.idling, signal)
 
 
-def _strength(rare: FloatArray, novel: FloatArray) -> FloatArray:
+def _kinds_of(view: View) -> tuple[str, ...]:
+    """The kinds of evidence that a graph of noise, level, spikes or timing gives."""
+    return ("noise", "quiet") if view.kind == NOISE else (view.kind,)
+
+
+def _damped(evidence: Evidence, idling: Idling, signal: FloatArray) -> Evidence:
+    if idling.damping == 1:
+        return evidence
+    factors = idling.factors(signal).astype(np.float32)
+    return Evidence(*(np.minimum(row, row * factors) for row in evidence))
+
+
+def _strength(rare: Singles, novel: Singles) -> Singles:
     return np.sqrt(tamed(rare, RARE_SLOPE) ** 2 + tamed(novel, NOVEL_SLOPE) ** 2)
 
 
-def tamed(shares: FloatArray, slope: float) -> FloatArray:
-    """Past 1, it grows by `slope` times the logarithm."""
+def _suppressed(rare: Singles, novel: Singles, share: Singles) -> Singles:
+    """The strength of points whose focus is this share of the highest focus nearby."""
+    kept = (np.hypot(rare, novel) / SUPPRESSED_SHARE) ** (share**SUPPRESSION_POWER - 1)
+    # Suppressed points keep their order, so that they still rank by their evidence.
+    least = SUPPRESSED_SHARE + RARE_SLOPE / 4 * np.log(_strength(rare, novel) / SUPPRESSED_SHARE)
+    return np.maximum(_strength(rare * kept, novel * kept), least)
+
+
+def tamed(shares: np.ndarray, slope: float) -> np.ndarray:
+    """The shares, which past 1 grow only by `slope` times their logarithm."""
     tamed, high = shares.copy(), np.flatnonzero(shares > 1)
     tamed[high] = 1 + slope * np.log(shares[high])
     return tamed

@@ -7,19 +7,20 @@ import numpy as np
 
 from s2g_graphdb import progress
 from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.graph.filters import nearby
 from s2g_graphdb.graph.threads import blocks, parallel_map
-from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.scorer import RELATION, Detail, Scorer, Span
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.holes import runs
 
 Stretch = tuple[int, int]
 
-_BLAMED = 0.1  # of the worst channel's score: a channel with less is not to blame
-_WEIGHED_FROM = 0.9  # of the least score that is blamed
-_BROKEN = 0.1  # of an event's points: a tie that is broken at fewer is not named
-_MOST_TIES = 10
-_BATCH = 32_768
+_BLAME_SHARE = 0.1  # A channel below this share of the worst channel's score is not to blame.
+_BLAME_FLOOR_SHARE = 0.9  # Channels are ranked by what they score above this share of that limit.
+_BROKEN_SHARE = 0.1  # A tie that is broken at a smaller share of an event's points is not named.
+_MAX_NAMED_TIES = 10
+_BATCH_POINTS = 32_768  # Events within this many points are looked into together.
+_READABLE_STEPS = 300  # A longer path is hard to draw, and costly to store.
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +65,19 @@ class EventFinder:
     def events(
         self, values: FloatArray, scores: FloatArray, stretches: Sequence[Stretch]
     ) -> list[Anomaly]:
-        """Those in these stretches, in order and without ranks."""
+        """The events in these stretches, in order and without ranks."""
 
         def look(batch: list[Stretch]) -> list[Anomaly]:
             spans = self.spans(scores, batch)
             first = spans[0].start
             detail = self._detail(values, first, spans[-1].end)
-            return [
+            events = (
                 self._described(
                     detail.cut(span.start - first, span.end - first), span, float(scores[span.peak])
                 )
                 for span in spans
-            ]
+            )
+            return [self._shown(values, event) if event.significant else event for event in events]
 
         batches, events = list(self._batches(stretches)), []
         with progress.task("Outlining the anomalies", len(batches)) as advance:
@@ -83,6 +85,25 @@ class EventFinder:
                 events += found
                 advance(1)
         return events
+
+    def _shown(self, values: FloatArray, event: Anomaly) -> Anomaly:
+        """The event with the window of the graph that shows it best, as a short and rare path.
+
+        The graph that gave most of its evidence is tried first.
+        """
+        channel = event.channels[0]
+        graphs = [graph for graph in self.scorer.graphs if graph.channel == channel]
+        graphs.sort(key=lambda graph: graph.window != event.window)
+        column = values[:, self.channels.index(channel)]
+        merits: list[tuple[bool, bool, float, int]] = []
+        for graph in graphs if len(graphs) > 1 else ():
+            walk = graph.walk(column, *graph.path_windows(event.start, event.end, event.peak))
+            rare = graph.step_normality(walk) < graph.telling_theta
+            share = float(rare.mean()) if len(rare) else 0.0
+            if share > 0.5 and len(rare) <= _READABLE_STEPS and not merits:
+                return event
+            merits.append((share > 0.5, len(rare) <= _READABLE_STEPS, share, graph.window))
+        return replace(event, window=max(merits)[-1]) if merits else event
 
     def _with_lesser_peaks(
         self, scores: FloatArray, starts: IntArray, ends: IntArray
@@ -106,7 +127,7 @@ class EventFinder:
         near = 4 * max(self.scorer.reach(self.query_length))
         batch: list[Stretch] = []
         for start, end in stretches:
-            if batch and (start - batch[-1][1] > near or end - batch[0][0] > _BATCH):
+            if batch and (start - batch[-1][1] > near or end - batch[0][0] > _BATCH_POINTS):
                 yield batch
                 batch = []
             batch.append((start, end))
@@ -124,15 +145,15 @@ class EventFinder:
         """`detail` is that of the span. Its points vote on the cause, the high ones most."""
         heights = detail.scores.max(axis=1)
         order = np.argsort(-heights, kind="stable")
-        least = min(heights.max(), max(self.scorer.shoulder, _BLAMED * heights.max()))
+        least = min(heights.max(), max(self.scorer.shoulder, _BLAME_SHARE * heights.max()))
         # In a long event, a channel that is off throughout is worse than one with a high moment.
-        weights = np.square(np.maximum(detail.scores - _WEIGHED_FROM * least, 0)).sum(axis=1)
+        weights = np.square(np.maximum(detail.scores - _BLAME_FLOOR_SHARE * least, 0)).sum(axis=1)
         blamed = sorted(order[heights[order] >= least].tolist(), key=lambda row: -weights[row])
         worst = blamed[0]
         votes = np.square(detail.scores[worst]) + np.finfo(float).tiny
         evidence = self.scorer.kinds[int(np.bincount(detail.kinds[worst], votes).argmax())]
         lengths, pairs = detail.broken.sum(axis=1), self.scorer.pairs
-        lasting = np.flatnonzero(lengths > _BROKEN * (span.end - span.start)).tolist()
+        lasting = np.flatnonzero(lengths > _BROKEN_SHARE * (span.end - span.start)).tolist()
         ties = [pairs[row] for row in sorted(lasting, key=lambda row: -lengths[row])]
         ties.sort(key=lambda tie: worst not in tie)
         if evidence == RELATION and sum(worst in tie for tie in ties) == 1:
@@ -148,7 +169,7 @@ class EventFinder:
             evidence=evidence,
             channels=tuple(self.channels[row] for row in blamed),
             broken_ties=tuple(
-                (self.channels[one], self.channels[other]) for one, other in ties[:_MOST_TIES]
+                (self.channels[one], self.channels[other]) for one, other in ties[:_MAX_NAMED_TIES]
             ),
         )
 

@@ -1,29 +1,30 @@
-"""The kinds of evidence that one channel gives, from its measures and their scales."""
+"""The kinds of evidence that one channel gives, from its graphs' measures and their scales."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.scoring.extremes import nearby
-from s2g_graphdb.scoring.measures import Measures
-from s2g_graphdb.scoring.reach import Reach
-from s2g_graphdb.scoring.scales import Scales
+from s2g_graphdb.arrays import Singles
+from s2g_graphdb.graph.clusters.views import View
+from s2g_graphdb.scoring.measures import Measure
+from s2g_graphdb.scoring.scales import Scales, mean_surprise
 
 WEIGHTS = {
-    "walk": 0.1,
+    "shape": 0.3,
     "level": 2.0,
     "spike": 0.25,
     "timing": 0.14,
-    "form": 0.3,
-    "novelty": 0.06,
-    "noise": 0.08,
+    "noise": 0.1,
     "quiet": 0.3,
 }
-"""What one unit of each scaled measure is worth. A distance's is 1."""
+"""What one unit of each scaled measure is worth. The distance on the shape graphs is worth 1."""
 
-MOST_SPREADS = 30.0
-"""Beyond this, a measure says only that the rest of the series is nearly exact."""
+SURPRISE_POWER = 0.2
+"""Rarity is distance times this power of surprise. So the commonest path is never rare."""
+
+MAX_SPREADS = 30.0
+"""Beyond this many spreads, a measure says only that the rest of the series is nearly exact."""
 
 
 class Evidence(NamedTuple):
@@ -32,34 +33,34 @@ class Evidence(NamedTuple):
     The first four are *rare*: few cycles do this. The next three are *novel*: no other does.
 
     Attributes:
-        rarity: Far from the common shapes, on seldom walked paths. It alone may be below 0.
-        level: The mean has left its usual band, and stays away.
+        rarity: Far from the common shapes, on seldom taken transitions. It alone may be below 0.
+        level: The mean has left its common patterns, and stays away.
         spike: A few points stand out.
         timing: Unlike this moment in both the cycle before and the one after.
-        shape: Unlike anything that the series does elsewhere.
-        noise, quiet: Rougher, or smoother, than windows of this shape are elsewhere.
+        shape: Unlike any shape that the series has at another time.
+        noise, quiet: Far from the common patterns of roughness, on the rough or the smooth side.
         focus: The rarity that cannot have spread from other points. It says where an event lies.
     """
 
-    rarity: FloatArray
-    level: FloatArray
-    spike: FloatArray
-    timing: FloatArray
-    shape: FloatArray
-    noise: FloatArray
-    quiet: FloatArray
-    focus: FloatArray
+    rarity: Singles
+    level: Singles
+    spike: Singles
+    timing: Singles
+    shape: Singles
+    noise: Singles
+    quiet: Singles
+    focus: Singles
 
     @property
-    def rare(self) -> FloatArray:
-        return _length(np.maximum(self.rarity, 0), self.level, self.spike, self.timing)
+    def rare(self) -> Singles:
+        return _root_sum_of_squares(np.maximum(self.rarity, 0), self.level, self.spike, self.timing)
 
     @property
-    def novel(self) -> FloatArray:
-        return _length(self.shape, self.noise, self.quiet)
+    def novel(self) -> Singles:
+        return _root_sum_of_squares(self.shape, self.noise, self.quiet)
 
     def over(self, rarity: float, points: float, novel: float, level: float = 1) -> "Evidence":
-        """As shares of these `Cuts`."""
+        """The evidence as shares of these `Cuts`."""
         cuts = (rarity, level, points, points, novel, novel, novel, rarity)
         return Evidence(*(row / cut for row, cut in zip(self, cuts, strict=True)))
 
@@ -67,35 +68,39 @@ class Evidence(NamedTuple):
 KINDS = Evidence._fields[:-1]
 
 
-def weigh(measures: Measures, scales: Scales, reach: Reach) -> Evidence:
-    """The windows count alike, by the root mean square."""
+def weigh(views: Sequence[View], measures: Sequence[Measure], scales: Scales) -> Evidence:
+    """The shape graphs count alike, by the root mean square. Each other graph is a kind itself."""
     from s2g_graphdb.scoring.kernels import add_excess
 
-    squares = distance, focus, novelty, form = np.zeros((4, len(measures.walk)))
-    for own, scale in zip(measures.windows, scales.windows, strict=True):
-        add_excess(own.distance, *scale.distance, np.inf, distance)
-        add_excess(own.focus, *scale.distance, np.inf, focus)
-        add_excess(own.novelty, *scale.novelty, MOST_SPREADS, novelty)
-        add_excess(own.form, *scale.form, MOST_SPREADS, form)
-    squares /= max(len(scales.windows), 1)
-    points = scales.points
-    walk = np.nan_to_num(measures.walk - points.walk.centre)
-    # Only a lasting change counts, and it is then drawn out again to where it begins and ends.
-    away = nearby(np.fmin, np.abs(measures.level - scales.level), reach.lasting)
-    away = nearby(np.fmax, away, reach.lasting - reach.window // 2)
+    size = len(measures[0].distance)
+    squares = distance, focus, novelty = np.zeros((3, size), np.float32)
+    kinds: dict[str, np.ndarray] = dict.fromkeys(
+        ("level", "spike", "timing", "noise", "quiet"), np.zeros(size, np.float32)
+    )
+    for view, own, scale in zip(views, measures, scales.graphs, strict=True):
+        if own.focus is not None and own.novelty is not None:
+            add_excess(own.distance, *scale.distance, np.inf, distance)
+            add_excess(own.focus, *scale.distance, np.inf, focus)
+            add_excess(own.novelty, *scale.novelty, MAX_SPREADS, novelty)
+        elif own.smoother is not None:
+            excess = np.minimum(scale.distance.excess(own.distance), MAX_SPREADS)
+            kinds["noise"] = np.where(own.smoother, 0, WEIGHTS["noise"] * excess)
+            kinds["quiet"] = np.where(own.smoother, WEIGHTS["quiet"] * excess, 0)
+        else:
+            kinds[view.kind] = WEIGHTS[view.kind] * scale.distance.excess(own.distance)
+    squares /= sum(view.ignores_trend for view in views)
+    np.sqrt(squares, out=squares)
+    factor = (mean_surprise(measures) / scales.usual_surprise) ** SURPRISE_POWER
+    discount = np.minimum(factor, 1)
     return Evidence(
-        rarity=np.sqrt(distance) / scales.usual_distance - 1 + WEIGHTS["walk"] * walk,
-        level=WEIGHTS["level"] * points.level.excess(away),
-        spike=WEIGHTS["spike"] * points.spike.excess(measures.spike),
-        timing=WEIGHTS["timing"] * points.timing.excess(measures.timing),
-        shape=np.sqrt(WEIGHTS["form"] ** 2 * form + WEIGHTS["novelty"] ** 2 * novelty),
-        noise=WEIGHTS["noise"] * np.minimum(points.noise.excess(measures.roughness), MOST_SPREADS),
-        quiet=WEIGHTS["quiet"] * np.minimum(points.quiet.excess(-measures.roughness), MOST_SPREADS),
-        focus=np.sqrt(focus) / scales.usual_distance - 1,
+        rarity=factor * distance / scales.usual_distance - 1,
+        shape=WEIGHTS["shape"] * discount * novelty,
+        focus=discount * focus / scales.usual_distance - 1,
+        **kinds,
     )
 
 
-def _length(*rows: FloatArray) -> FloatArray:
+def _root_sum_of_squares(*rows: Singles) -> Singles:
     total = np.square(rows[0])
     for row in rows[1:]:
         total += np.square(row)

@@ -1,19 +1,20 @@
-"""A machine that often stands still: its starts and stops are routine, though each is brief."""
+"""Damps the evidence at the starts and stops of a machine that often stands still."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray
-from s2g_graphdb.scoring.extremes import nearby
-from s2g_graphdb.scoring.scales import cycle_starts
+from s2g_graphdb.graph.filters import cycle_starts, nearby
 from s2g_graphdb.series.holes import runs
 
 IDLE_SHARE = 0.05
 """A cycle is idle if it covers less than this share of the range that the busiest quarter do."""
 
-FEWEST_SWITCHES = 4
-ROUTINE = 0.3
+MIN_SWITCHES = 4
+"""Starts and stops are routine once there are this many."""
+
+ROUTINE_EVIDENCE = 0.3
 """The evidence that a typical start or stop is brought down to."""
 
 
@@ -34,7 +35,7 @@ class Idling:
 
     @classmethod
     def of(cls, signal: FloatArray, cycle: int, smear: int) -> tuple["Idling", BoolArray]:
-        """With no damping yet, and the points that are known and active."""
+        """An instance that does not damp yet, and the points that are known and active."""
         starts = cycle_starts(signal, cycle)
         ranges = np.fmax.reduceat(signal, starts) - np.fmin.reduceat(signal, starts)
         known = ranges[~np.isnan(ranges)]
@@ -47,18 +48,18 @@ class Idling:
         return self.smear + 5 * self.cycle if self.damping < 1 else 0
 
     def fitted(self, signal: FloatArray, evidence: FloatArray) -> "Idling":
-        """With the damping that makes the sample's starts and stops routine, if it has several."""
+        """A copy whose damping makes the sample's starts and stops routine, if it has several."""
         switches = zip(*runs(self._near(signal)), strict=True)
         heights = [evidence[start:end].max() for start, end in switches]
-        typical = float(np.median(heights)) if len(heights) >= FEWEST_SWITCHES else 0.0
-        return replace(self, damping=ROUTINE / max(typical, ROUTINE))
+        typical = float(np.median(heights)) if len(heights) >= MIN_SWITCHES else 0.0
+        return replace(self, damping=ROUTINE_EVIDENCE / max(typical, ROUTINE_EVIDENCE))
 
     def factors(self, signal: FloatArray) -> FloatArray:
         """What the evidence at each point is multiplied by."""
         return np.where(self._near(signal), self.damping, 1.0)
 
     def _near(self, signal: FloatArray) -> BoolArray:
-        """Both states last there: a spike in an idle stretch is no start."""
+        """The points near a start or a stop. Both states must last, so a spike is no start."""
         cycle = self.cycle
         ranges = nearby(np.fmax, signal, cycle // 2) - nearby(np.fmin, signal, cycle // 2)
         known = ~np.isnan(signal)

@@ -4,43 +4,44 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import groupby
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.graph.clusters.graph import ClusterGraph
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.scoring.channel import THRESHOLD, ChannelScorer
 from s2g_graphdb.scoring.evidence import KINDS
-from s2g_graphdb.scoring.reach import WINDOWS
+from s2g_graphdb.scoring.lengths import WINDOWS
 from s2g_graphdb.scoring.scorer import Detail, Span
 from s2g_graphdb.series.holes import runs
 
 SHOULDER = 4.05
 """An event goes on while the score stays above this."""
 
-JOINING = 0.3
+MAX_LULL_SHARE = 0.3
 """Two parts are one event if the lull between them is at most this share of the longer."""
 
-TRIM = 0.9
+ROW_HEIGHT_SHARE = 0.9
 """An event's row holds the points with this share of its peak's height, and all that pass."""
 
 
 @dataclass(frozen=True, eq=False)
 class MultiscaleScorer:
-    """For one channel. `MachineScorer` adds what several say together."""
+    """The scorer of a series with one channel. `MachineScorer` adds what several say together."""
 
     channels: Sequence[ChannelScorer]
     threshold: float = THRESHOLD
 
     @property
     def graphs(self) -> list[PatternGraph]:
-        return [graph for channel in self.channels for graph in channel.measurer.graphs]
+        return [graph for channel in self.channels for graph in channel.graphs]
 
     @property
     def min_peak_distance(self) -> int:
-        return min(max(each.measurer.reach.smear for each in self.channels) // 2, WINDOWS[-1])
+        return min(max(each.lengths.smear for each in self.channels) // 2, WINDOWS[-1])
 
     @property
     def shoulder(self) -> float:
@@ -48,15 +49,15 @@ class MultiscaleScorer:
 
     @property
     def windows(self) -> Sequence[int]:
-        return [channel.measurer.reach.window for channel in self.channels]
+        return [channel.lengths.window for channel in self.channels]
 
     @property
     def pairs(self) -> Sequence[tuple[int, int]]:
         return ()
 
     def reach(self, query_length: int) -> tuple[int, int]:
-        before, after = zip(*(each.reach(query_length) for each in self.channels), strict=True)
-        return max(before), max(after)
+        reach = max(each.reach(query_length) for each in self.channels)
+        return reach, reach
 
     def score(self, values: FloatArray, start: int, end: int, query_length: int) -> FloatArray:
         return self.channels[0].score(values[:, 0], start, end, query_length)
@@ -75,13 +76,13 @@ class MultiscaleScorer:
 
     def spans(self, scores: FloatArray, gap: int) -> list[Span]:
         def height(peak: float) -> float:
-            return min(1 + TRIM * (peak - 1), peak, THRESHOLD)
+            return min(1 + ROW_HEIGHT_SHARE * (peak - 1), peak, THRESHOLD)
 
         # Around a lesser peak, nothing reaches the shoulder.
         high = scores > self.shoulder
         parts: list[range] = []
         for start, end in zip(*runs(high if high.any() else ~high), strict=True):
-            while parts and start - parts[-1].stop <= 1 + JOINING * max(
+            while parts and start - parts[-1].stop <= 1 + MAX_LULL_SHARE * max(
                 end - start, len(parts[-1])
             ):
                 start = parts.pop().start
@@ -95,7 +96,7 @@ class MultiscaleScorer:
 
     def with_graphs(self, graphs: Sequence[PatternGraph]) -> Self:
         channels = [
-            replace(channel, measurer=channel.measurer.with_graphs(own))
+            channel.with_graphs(own)
             for channel, own in zip(self.channels, _by_channel(graphs), strict=True)
         ]
         return replace(self, channels=channels)
@@ -121,5 +122,6 @@ class MultiscaleScorer:
         return cls(channels, float(frozen["threshold"][0]))
 
 
-def _by_channel(graphs: Sequence[PatternGraph]) -> list[list[PatternGraph]]:
-    return [list(own) for _, own in groupby(graphs, lambda graph: graph.channel)]
+def _by_channel(graphs: Sequence[PatternGraph]) -> list[list[ClusterGraph]]:
+    own = cast(Sequence[ClusterGraph], graphs)
+    return [list(each) for _, each in groupby(own, lambda graph: graph.channel)]

@@ -4,23 +4,30 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
-from s2g_graphdb.graph.fitting import fit_graph, recount_walk
-from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
-from s2g_graphdb.graph.plane import Trace
+from s2g_graphdb.graph.filters import nearby
+from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.rays.fitting import fit_ray_graph
+from s2g_graphdb.graph.rays.graph import RayGraph, max_gap
+from s2g_graphdb.graph.rays.plane import Trace
 from s2g_graphdb.graph.sample import Sample
 from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.progress import Advance
-from s2g_graphdb.scoring.extremes import nearby
 from s2g_graphdb.scoring.scorer import Detail, Span
 from s2g_graphdb.scoring.window_choice import WindowChoice, primary
 
-_SHOULDER = 0.6  # of the threshold
-_DEEP = 0.6  # of the lower of two peaks: a dip below this parts them
-_LOW_PEAK = 0.8  # of its height: where a peak that hardly tops the shoulder is cut
+_SHOULDER_SHARE = 0.6
+"""An event goes on while the score stays above this share of the threshold."""
+
+_DIP_SHARE = 0.6
+"""Two peaks are separate events if the score between them falls below this share of the lower."""
+
+_LOW_PEAK_SHARE = 0.8
+"""A peak that hardly tops the shoulder is cut at this share of its height."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +39,7 @@ class PaperScorer:
         usual: For each, the median normality of a path, over the graph's total weight.
     """
 
-    graphs: Sequence[PatternGraph]
+    graphs: Sequence[RayGraph]
     usual: FloatArray
     threshold: float
 
@@ -42,7 +49,7 @@ class PaperScorer:
 
     @property
     def shoulder(self) -> float:
-        return _SHOULDER * self.threshold
+        return _SHOULDER_SHARE * self.threshold
 
     @property
     def kinds(self) -> Sequence[str]:
@@ -75,14 +82,15 @@ class PaperScorer:
     def normality(
         self, column: int, trace: Trace, query_length: int
     ) -> tuple[FloatArray, FloatArray]:
-        """Of the path centred on each point, smoothed over a window, and how much of it is known.
+        """The smoothed normality of the path centred on each point, and how much of it is known.
 
         Near an end or a hole, a path lacks some of its windows, which add nothing.
         """
         from s2g_graphdb.graph import kernels
+        from s2g_graphdb.graph.rays.kernels import transition_sums
 
         window, length = self.graphs[column].window, self._length(query_length)
-        sums = kernels.transition_sums(trace.slots, trace.trajectory.first, self._tables[column])
+        sums = transition_sums(trace.slots, trace.trajectory.first, self._tables[column])
         known = ~np.isnan(trace.trajectory.x)
         known[1:] &= known[:-1].copy()
         known[:1] = False
@@ -105,7 +113,7 @@ class PaperScorer:
         return smoothed(sums), smoothed(known)
 
     def with_graphs(self, graphs: Sequence[PatternGraph]) -> "PaperScorer":
-        return replace(self, graphs=graphs)
+        return replace(self, graphs=cast(Sequence[RayGraph], graphs))
 
     def frozen(self) -> dict[str, np.ndarray]:
         return {"usual": self.usual, "threshold": np.array([self.threshold])}
@@ -114,14 +122,14 @@ class PaperScorer:
     def restore(
         cls, frozen: dict[str, np.ndarray], graphs: Sequence[PatternGraph]
     ) -> "PaperScorer":
-        return cls(graphs, frozen["usual"], float(frozen["threshold"][0]))
+        return cls(cast(Sequence[RayGraph], graphs), frozen["usual"], float(frozen["threshold"][0]))
 
     def _length(self, query_length: int) -> int:
         return query_length or self.graphs[0].window * 3 // 2
 
     @cached_property
     def _tables(self) -> list[FloatArray]:
-        """Over the total weight, so that appending does not make every path more normal."""
+        """Each normality over the total weight, so that an append makes no path more normal."""
         return [
             graph.plane.table(edges, graph.normality / max(edges.weight.sum(), 1), 0.0)
             for graph in self.graphs
@@ -156,15 +164,15 @@ def fit_paper(
     for column, sample in enumerate(samples):
         # Rarity is all that this method has, so a rare shape anywhere must get its own nodes.
         series = None if len(sample.signal) == len(values) else values[:, column]
-        fitted = fit_graph(sample, channels[column], choice.window, True, settings, series)
-        graph = fitted.graph.as_primary(column == choice.column)
+        main = column == choice.column
+        graph, trace = fit_ray_graph(
+            sample, channels[column], choice.window, main, settings, series
+        )
         if not sample.whole:
-            graph = recount_walk(
-                graph, values[:, column], lambda done: advance(done / len(samples))
-            )
+            graph = graph.recounted(values[:, column], lambda done: advance(done / len(samples)))
         graphs.append(graph)
         alone = PaperScorer([graph], np.ones(1), 0)
-        normality, known = alone.normality(0, fitted.trace, int(settings.query_length or 0))
+        normality, known = alone.normality(0, trace, int(settings.query_length or 0))
         normality = normality[(normality > 0) & (known >= 0.99 * known.max())]
         normality = normality[:: len(normality) // 8192 + 1]
         middle, high = np.quantile(normality, [0.5, 0.84]) if len(normality) else (0, 0)
@@ -175,12 +183,12 @@ def fit_paper(
 
 
 def _peak_spans(scores: FloatArray, gap: int, shoulder: float) -> list[Span]:
-    """One between each two deep dips: its peak, at half of its height."""
+    """One event between each two deep dips, as wide as its peak is at half of its height."""
     spans = []
     for low, high in pairwise([0, *_valleys(scores, gap), len(scores)]):
         own = scores[low:high]
         height = own.max()
-        level = min(height, max(height / 2, min(shoulder, _LOW_PEAK * height)))
+        level = min(height, max(height / 2, min(shoulder, _LOW_PEAK_SHARE * height)))
         kept = low + np.flatnonzero(own >= level)
         spans.append(Span(int(kept[0]), int(kept[-1]) + 1, low + int(own.argmax())))
     return spans
@@ -195,7 +203,7 @@ def _valleys(scores: FloatArray, gap: int) -> list[int]:
         lowest = left + int(scores[left:right].argmin())
         if scores[left] >= height or scores[lowest] < scores[bottom]:
             bottom = lowest
-        if scores[bottom] < _DEEP * min(height, scores[right]):
+        if scores[bottom] < _DIP_SHARE * min(height, scores[right]):
             valleys.append(bottom)
             height, bottom = scores[right], right
         else:

@@ -4,33 +4,36 @@ So what comes in every cycle is no news, however sharp, and odd cycles hardly mo
 until they are over a fifth of all.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.arrays import BoolArray, Singles
+from s2g_graphdb.graph.clusters.views import LEVEL, NOISE, View
+from s2g_graphdb.graph.filters import cycle_peaks
 from s2g_graphdb.graph.threads import parallel_map
-from s2g_graphdb.scoring.measures import Measurer, Measures
+from s2g_graphdb.scoring.lengths import Lengths
+from s2g_graphdb.scoring.measures import Measure
 
-TYPICAL, HIGH = 0.45, 0.9
-"""Quantiles of the cycles' peaks. The spread of a measure is the way from the one to the other."""
+TYPICAL_QUANTILE, HIGH_QUANTILE = 0.45, 0.9
+"""Of the cycles' peaks. The spread of a measure is the way from the one to the other."""
 
-LEAST_SPREAD, SPREAD_FLOOR = 0.08, 0.3
-"""Of the typical peak and of the noise floor. Like cycles would otherwise make much of nothing."""
+MIN_SPREAD_SHARE = 0.08
+"""This share of the typical peak is added to a spread, since like cycles have next to none."""
 
-ROUGHNESS_SPREADS = (0.025, 0.45)
-"""The least and the greatest. Without the second, a long quiet stretch would excuse itself."""
+MIN_NOISE_SPREAD, MAX_NOISE_SPREAD = 0.025, 0.3
+"""Bounds on the spread of the noise graph. Without the second, a long fault would excuse itself."""
 
-LEAST_DISTANCE = 0.5
-"""Of the typical distance over all windows, which only an exact series falls below."""
+MIN_USUAL_DISTANCE, MIN_USUAL_SURPRISE = 0.5, 2.5
+"""The typical distance and surprise over all shape graphs are at least this, even in one ring."""
 
 POINT_FLOORS = 2.5
-"""A single point must be this many noise floors off, since it is an average of nothing."""
+"""A single point must be off by this many noise floors, since no averaging has calmed it."""
 
-# The level's tolerance: a multiple of this quantile of its wandering, and some of the usual range.
-WANDER_QUANTILE, WANDERS, LEAST_TOLERANCE = 0.83, 1.5, 0.25
-_MOST_LEVELS = 8192
+MIN_LEVEL_TOLERANCE = 0.15
+"""The level may always move by this much, in units of half the usual range."""
 
 
 class Scale(NamedTuple):
@@ -39,121 +42,87 @@ class Scale(NamedTuple):
     centre: float
     gain: float
 
-    def excess(self, measure: FloatArray) -> FloatArray:
+    def excess(self, measure: Singles) -> Singles:
         """0 where the measure is usual or unknown."""
         excess = measure - self.centre
         excess *= self.gain
         return np.fmax(excess, 0, out=excess)
 
 
-class WindowScales(NamedTuple):
+class GraphScales(NamedTuple):
     distance: Scale
-    novelty: Scale
-    form: Scale
-
-
-class PointScales(NamedTuple):
-    walk: Scale
-    noise: Scale
-    quiet: Scale
-    level: Scale
-    spike: Scale
-    timing: Scale
+    novelty: Scale = Scale(0, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Scales:
-    """Of one channel.
+    """The scales of one channel.
 
     Attributes:
-        level: The mean that the series keeps coming back to.
-        usual_distance: The typical peak of the root mean square of the scaled distances.
+        usual_distance: The typical peak of the root mean square of the shape graphs' distances.
+        usual_surprise: The typical peak of the mean of their surprises.
     """
 
-    windows: list[WindowScales]
-    points: PointScales
-    level: float
+    graphs: list[GraphScales]
     usual_distance: float
+    usual_surprise: float
 
     @classmethod
-    def of(cls, measurer: Measurer, measures: Measures, counted: BoolArray) -> "Scales":
-        """From the measures of the sample, at the `counted` points."""
+    def of(
+        cls,
+        views: Sequence[View],
+        measures: Sequence[Measure],
+        lengths: Lengths,
+        floor: float,
+        counted: BoolArray,
+    ) -> "Scales":
+        """From each graph's measure at the `counted` points. `floor` is the noise floor."""
         from s2g_graphdb.scoring.kernels import add_excess
 
-        reach, floor = measurer.reach, measurer.noise_floor
-        mask = np.where(counted, 0, np.nan)
+        mask = np.where(counted, np.float32(0), np.float32(np.nan))
 
-        def usual(measure: FloatArray, window: int = 0) -> tuple[float, float]:
-            return usual_peak(measure + mask, reach.cycle(window))
+        def usual(measure: Singles, window: int = 0) -> tuple[float, float]:
+            return _usual_peak(measure + mask, lengths.cycle(window))
 
-        def in_spreads(measure: FloatArray, window: int) -> Scale:
-            typical, spread = usual(measure, window)
-            return Scale(typical, 1 / (spread + LEAST_SPREAD * typical + SPREAD_FLOOR * floor))
+        def scales_of(index: int) -> GraphScales:
+            view, own = views[index], measures[index]
+            if own.novelty is None:
+                return GraphScales(_excess_scale(view, *usual(own.distance), floor))
+            distance = Scale(0, 1 / (usual(own.distance, view.window)[0] + floor))
+            typical, spread = usual(own.novelty, view.window)
+            unit = spread + MIN_SPREAD_SHARE * typical + floor / 3
+            return GraphScales(distance, Scale(typical, 1 / unit))
 
-        def window_scales(index: int) -> WindowScales:
-            window, own = measurer.windows[index].examples.window, measures.windows[index]
-            distance = Scale(0, 1 / (usual(own.distance, window)[0] + floor))
-            return WindowScales(
-                distance, in_spreads(own.novelty, window), in_spreads(own.form, window)
-            )
-
-        windows = list(parallel_map(window_scales, range(len(measures.windows))))
-        squares = np.zeros(len(mask))
-        for own, scale in zip(measures.windows, windows, strict=True):
-            add_excess(own.distance, *scale.distance, np.inf, squares)
-
-        spike = usual(measures.spike)[0] + POINT_FLOORS * floor
-        timing, spread = usual(measures.timing)
-        timing += POINT_FLOORS * floor
-        level, tolerance = _usual_level(measures.level, reach.window, floor)
-        points = PointScales(
-            Scale(usual(measures.walk)[0], 1),
-            _roughness_scale(*usual(measures.roughness)),
-            _roughness_scale(*usual(-measures.roughness)),
-            Scale(tolerance, 1 / tolerance) if tolerance else Scale(0, 0),
-            Scale(spike, 1 / spike),
-            Scale(timing, 1 / (timing + min(spread, timing))),
-        )
-        usual_distance = usual(np.sqrt(squares / max(len(windows), 1)))[0]
-        return cls(windows, points, level, max(usual_distance, LEAST_DISTANCE))
+        graphs = list(parallel_map(scales_of, range(len(views))))
+        squares = np.zeros_like(mask)
+        shaped = [index for index, view in enumerate(views) if view.ignores_trend]
+        for index in shaped:
+            add_excess(measures[index].distance, *graphs[index].distance, np.inf, squares)
+        distance = usual(np.sqrt(squares / len(shaped)))[0]
+        surprise = usual(mean_surprise(measures))[0]
+        return cls(graphs, max(distance, MIN_USUAL_DISTANCE), max(surprise, MIN_USUAL_SURPRISE))
 
 
-def cycle_starts(row: FloatArray, cycle: int) -> IntArray:
-    """From its first known point on, so that no margin around the sample moves them."""
-    return np.arange(np.isnan(row).argmin(), len(row), cycle)
+def mean_surprise(measures: Sequence[Measure]) -> Singles:
+    """The mean over the shape graphs. A graph that has no window there counts 0."""
+    rows = [each.surprise for each in measures if each.surprise is not None]
+    return np.asarray(sum(np.fmax(row, 0) for row in rows) / len(rows))
 
 
-def cycle_peaks(measure: FloatArray, cycle: int) -> FloatArray:
-    """The highest value of each cycle that has any, in rising order."""
-    peaks = np.fmax.reduceat(measure, cycle_starts(measure, cycle))
-    return np.sort(peaks[~np.isnan(peaks)])
-
-
-def usual_peak(measure: FloatArray, cycle: int) -> tuple[float, float]:
+def _usual_peak(measure: Singles, cycle: int) -> tuple[float, float]:
     """The peak of a typical cycle, and by how much that of a high one exceeds it."""
     peaks = cycle_peaks(measure, cycle)
     if not len(peaks):
         return 0.0, 0.0
-    typical = float(peaks[int(TYPICAL * len(peaks))])
-    return typical, max(float(peaks[int(HIGH * (len(peaks) - 1))]) - typical, 0.0)
+    typical = float(peaks[int(TYPICAL_QUANTILE * len(peaks))])
+    return typical, max(float(peaks[int(HIGH_QUANTILE * (len(peaks) - 1))]) - typical, 0.0)
 
 
-def _roughness_scale(typical: float, spread: float) -> Scale:
-    least, most = ROUGHNESS_SPREADS
-    return Scale(typical, 1 / (min(spread, most) + least))
-
-
-def _usual_level(means: FloatArray, window: int, noise_floor: float) -> tuple[float, float]:
-    """The level that a series keeps coming back to, and its tolerance; 0 for one that drifts."""
-    stride = max(len(means) // _MOST_LEVELS, 1)
-    means, lag = means[::stride], max(2 * window // stride, 1)
-    means = means[~np.isnan(means)]
-    if len(means) <= 4 * lag:
-        return 0.0, 0.0
-    level = float(np.median(means))
-    wander = np.abs(means - level)
-    # One that drifts is much farther from its median than from where it was two windows ago.
-    if np.median(wander) > 2 * np.median(np.abs(means[lag:] - means[:-lag])) + noise_floor:
-        return 0.0, 0.0
-    least = max(LEAST_TOLERANCE, POINT_FLOORS * noise_floor)
-    return level, WANDERS * float(np.quantile(wander, WANDER_QUANTILE)) + least
+def _excess_scale(view: View, typical: float, spread: float, floor: float) -> Scale:
+    """The scale of a graph of noise, level, spikes or timing."""
+    if view.kind == NOISE:
+        return Scale(typical, 1 / (min(spread, MAX_NOISE_SPREAD) + MIN_NOISE_SPREAD))
+    tolerance = typical + min(spread, typical) + POINT_FLOORS * floor
+    if view.kind == LEVEL:
+        tolerance += typical + MIN_LEVEL_TOLERANCE
+    return Scale(tolerance, 1 / tolerance)

@@ -26,9 +26,9 @@ class Detail:
     """Why the points of a stretch score as they do: a row for each channel, a column a point.
 
     Attributes:
-        scores: Of that channel alone.
+        scores: The score of that channel alone.
         kinds: Its strongest evidence, as an index into the scorer's `kinds`.
-        windows: That of the graph on which it is most unusual.
+        windows: The window of the graph on which it is most unusual.
         broken: A row for each of the scorer's `pairs` instead: where that tie is broken.
     """
 
@@ -49,11 +49,11 @@ class Scorer(Protocol):
 
     @property
     def threshold(self) -> float:
-        """Scores above it are significant."""
+        """Scores above the threshold are significant."""
 
     @property
     def shoulder(self) -> float:
-        """An event goes on while the score stays above it."""
+        """An event goes on while the score stays above the shoulder."""
 
     @property
     def min_peak_distance(self) -> int:
@@ -85,4 +85,4 @@ class Scorer(Protocol):
         """The same scales on these graphs, which differ in weights and visits only."""
 
     def frozen(self) -> dict[str, np.ndarray]:
-        """All but the graphs."""
+        """The arrays that, with the graphs, restore the scorer."""

@@ -13,7 +13,7 @@ class Anomaly:
         start, end, peak: Positions, counted from 0; `end` is exclusive.
         score: The score at `peak`. Higher is more anomalous.
         significant: Whether it passes the detector's threshold.
-        window: The window of the graph that raised it.
+        window: The window of the graph that shows it.
         evidence: The kind of evidence that raised it, such as "rarity" or "shape".
         channels: The channels to blame, worst first. The graph is that of the first.
         start_time, end_time, peak_time: Times of its earliest row, its latest row and its peak.

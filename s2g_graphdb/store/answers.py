@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from s2g_graphdb.cypher.library import SERIES_PARAMETERS, SavedQuery
-from s2g_graphdb.errors import InputError
+from s2g_graphdb.errors import InputError, StoreError
 from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.frames import Row, frame
 from s2g_graphdb.store.values import as_given
@@ -42,13 +42,19 @@ def show(transaction: Transaction, name: str) -> pd.DataFrame:
 
 
 def normality(
-    transaction: Transaction, name: str, theta: float | None, anomalous: bool
+    transaction: Transaction, name: str, theta: float | None, anomalous: bool, rank: int | None
 ) -> pd.DataFrame:
     transaction.series(name)
-    graph = next(each for each in transaction.run("graphs", series=name) if each["primary"])
+    graphs = transaction.run("internal/graph_of_rank", series=name, rank=rank)
+    if not graphs:
+        raise StoreError(
+            f"{name!r} has no stored anomaly of rank {rank}. See the ranks with: "
+            f"s2g anomalies {shlex.quote(name)}"
+        )
+    graph = graphs[0]["graph"]
     level = graph["theta"] if theta is None else theta
     found = transaction.run(
-        "theta_anomaly" if anomalous else "theta_normality", series=name, theta=level
+        "theta_anomaly" if anomalous else "theta_normality", series=name, theta=level, rank=rank
     )
     rows = [
         {"source": row["from"]["id"], "target": row["to"]["id"], "degree": row["from"]["degree"]}
@@ -56,16 +62,18 @@ def normality(
         for row in found
     ]
     logger.info(
-        "θ = %s%s: the θ-%s subgraph has %s of the %s transitions and %s of the walk.",
+        "θ = %s%s: the θ-%s subgraph has %s of the %s transitions and %s of the walk, "
+        "on the %s graph of %s at window %s.",
         f"{level:.15g}",
         " (the graph's own; choose another with --theta)" if theta is None else "",
         "anomaly" if anomalous else "normality",
         len(rows),
         graph["transitions"],
         f"{sum(row['weight'] for row in rows) / max(graph['steps'], 1):.1%}",
+        *(graph["view"], graph["channel"], graph["window"]),
     )
     table = frame(rows, EDGE_COLUMNS)
-    table.attrs["theta"] = level
+    table.attrs |= {"theta": level, "window": graph["window"], "channel": graph["channel"]}
     return table
 
 

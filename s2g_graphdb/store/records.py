@@ -23,6 +23,9 @@ class PatternRow(NamedTuple):
     x: float
     y: float
     shape: list[float]
+    dwell: float | None = None
+    first: int | None = None
+    last: int | None = None
 
 
 class TransitionRow(NamedTuple):
@@ -64,7 +67,7 @@ class SeriesRecord:
 def with_named_rows(graph: Row) -> Row:
     """A graph as it comes from Cypher or JSON, with its lists turned into sorted rows."""
     return graph | {
-        "patterns": sorted(map(PatternRow._make, graph["patterns"])),
+        "patterns": sorted(PatternRow(*row) for row in graph["patterns"]),
         "transitions": sorted(map(TransitionRow._make, graph["transitions"])),
     }
 

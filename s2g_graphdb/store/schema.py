@@ -10,7 +10,7 @@ from s2g_graphdb.server.login import Connection
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.frames import Row
 
-FORMAT = 2
+FORMAT = 3
 """The version of the graph schema, the stored arrays and vectors, and export files.
 
 Each series has its own, and a store has that of its newest series.

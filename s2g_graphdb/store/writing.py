@@ -36,12 +36,12 @@ def put_series(
     record: SeriesRecord,
     replace: bool,
     refit: bool = False,
-    keep_walks: bool = False,
+    upgrading: bool = False,
 ) -> bool:
     """Write a whole series, and return whether it replaced one of the same name.
 
-    The labels and mutes of a replaced series are kept. With `keep_walks`, so are its walks on the
-    graphs of other series.
+    The labels and mutes of a replaced series are kept. When `upgrading`, so are its monitor's
+    state and its walks on the graphs of other series.
     """
     name, properties = record.name, _OPTIONAL_PROPERTIES | record.properties
     # The node itself stays, and with it whatever users attached to it.
@@ -52,7 +52,7 @@ def put_series(
             raise taken(name)
         labelled = load_anomalies(transaction, name, labelled=True)
         properties["tags"] = properties["tags"] or old["tags"]
-        _clear(transaction, name, keep_walks)
+        _clear(transaction, name, upgrading)
     transaction.run(
         "internal/write_series",
         series=name,
@@ -84,16 +84,17 @@ def delete_series(transaction: Transaction, name: str) -> int:
 
 
 def update_graphs(transaction: Transaction, name: str, before: list[Row], after: list[Row]) -> None:
-    """Write only the counts that differ, and the transitions that are new."""
+    """Write only the counts that differ, and the transitions that are new or gone."""
     changes = []
     for old, new in zip(before, after, strict=True):
-        edges = set(old["transitions"])
+        edges, pairs = set(old["transitions"]), {edge[:2] for edge in new["transitions"]}
         nodes = zip(old["patterns"], new["patterns"], strict=True)
         changes.append(
             {
                 "properties": new["properties"],
                 "patterns": [_counts(now) for then, now in nodes if _counts(now) != _counts(then)],
                 "transitions": [list(edge) for edge in new["transitions"] if edge not in edges],
+                "gone": [list(edge[:2]) for edge in edges if edge[:2] not in pairs],
             }
         )
     transaction.run("internal/update_graphs", series=name, graphs=changes)
@@ -141,11 +142,12 @@ def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row
         transaction.run("internal/write_former_anomalies", series=name, anomalies=former)
 
 
-def _counts(node: PatternRow) -> list[int]:
-    """Return a pattern's id, and the counts that an append can change."""
-    return [node.id, node.visits, node.degree, node.in_degree, node.out_degree]
+def _counts(node: PatternRow) -> list[float | None]:
+    """Return a pattern's id, and all that an append can change of it."""
+    degrees = (node.degree, node.in_degree, node.out_degree)
+    return [node.id, node.visits, *degrees, node.dwell, node.first, node.last]
 
 
-def _clear(transaction: Transaction, name: str, keep_walks: bool = False) -> None:
-    transaction.run("internal/drop_comparisons", series=name, keep_own=keep_walks)
-    transaction.run("internal/clear_series", series=name)
+def _clear(transaction: Transaction, name: str, upgrading: bool = False) -> None:
+    transaction.run("internal/drop_comparisons", series=name, keep_own=upgrading)
+    transaction.run("internal/clear_series", series=name, keep_monitor=upgrading)

@@ -17,6 +17,7 @@ _PHRASES = {
     "Graph of $series": "graph",
     "Normal in $series at theta $theta": "theta_normality",
     "Anomalous in $series at theta $theta": "theta_anomaly",
+    "Graph of anomaly $rank in $series": "graph",
     "Path of anomaly $rank in $series": "draw_anomaly",
     "Anomalies like number $rank in $series": "draw_similar_anomalies",
     "Compare $baseline with $series": "draw_comparison",
@@ -190,13 +191,17 @@ def _rule(owner: str, key: str, highest: int, color_turns_at: int | None = None)
 
 def _phrases() -> Iterator[tuple[str, SavedQuery]]:
     for text, name in _PHRASES.items():
-        yield text, saved_query(name)
+        yield text, SavedQuery(name, _with_defaults(saved_query(name), text))
     for text, (name, clause) in _PHRASES_FROM_ROWS.items():
-        query = saved_query(name)
-        fixed = {key: value for key, value in query.example.items() if f"${key}" not in text}
-        head, body = filled_in(query.text, fixed).split("CYPHER 5\n")
+        head, body = _with_defaults(saved_query(name), text).split("CYPHER 5\n")
         drawing = cypher("bloom/draw_members").partition("\n")[2]
         yield text, SavedQuery(name, f"{head}CYPHER 5\nCALL () {{\n{body}\n}}\n{clause}\n{drawing}")
+
+
+def _with_defaults(query: SavedQuery, phrase: str) -> str:
+    """Return a query's text, with the parameters that a phrase does not ask for written out."""
+    fixed = {key: value for key, value in query.example.items() if f"${key}" not in phrase}
+    return filled_in(query.text, fixed) if fixed else query.text
 
 
 def _phrase(text: str, query: SavedQuery, made: int) -> Json:

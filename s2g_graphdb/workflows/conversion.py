@@ -8,8 +8,6 @@ import numpy as np
 
 from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.errors import StoreError
-from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.graph.tables import Patterns, Transitions
 from s2g_graphdb.matching.fingerprint import fingerprint
 from s2g_graphdb.matching.signer import signer_of
 from s2g_graphdb.model.freezing import freeze, restore
@@ -20,10 +18,11 @@ from s2g_graphdb.store.arrays import chunks_of, pack_frozen, unpack_frozen
 from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.loading import load_frozen, load_graphs
-from s2g_graphdb.store.records import PatternRow, SeriesRecord, TransitionRow
+from s2g_graphdb.store.records import SeriesRecord
 from s2g_graphdb.store.schema import FORMAT
 from s2g_graphdb.store.values import zoned
 from s2g_graphdb.workflows.findings import Findings, anomaly_row
+from s2g_graphdb.workflows.graph_records import graph_records, graph_tables
 
 FEWEST_ANOMALIES = 10
 """This many of the top anomalies are stored even if they do not pass the threshold."""
@@ -67,7 +66,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
     }
     return SeriesRecord(
         origin | properties | counted_properties(model),
-        graph_records(model),
+        graph_records(findings, anomalies),
         anomaly_records(findings, anomalies),
         frozen_bytes(model),
         list(chunks_of(timeline)),
@@ -94,10 +93,6 @@ def time_range(timeline: Timeline) -> tuple[datetime | None, datetime | None]:
         zoned(timeline.time_at(int(np.argmax(timeline.times == first)))),
         zoned(timeline.time_at(int(np.argmax(timeline.times == last)))),
     )
-
-
-def graph_records(model: Model) -> list[Row]:
-    return [_graph_record(index, graph) for index, graph in enumerate(model.graphs)]
 
 
 def channel_records(model: Model) -> list[Row]:
@@ -133,12 +128,12 @@ def frozen_bytes(model: Model) -> bytes:
 def model_of(frozen: bytes, graphs: Iterable[Row]) -> Model:
     arrays = unpack_frozen(frozen)
     # An older release that was connected all along may have written over an upgraded series.
-    if "format" not in arrays and arrays["texts"][0] != "paper":
+    if "views" not in arrays and arrays["texts"][0] != "paper":
         raise StoreError(
             "An older release has fitted this series, with a detector that this one lacks. "
             "Fit it again with: s2g refit NAME"
         )
-    return restore(arrays, [_tables(graph) for graph in graphs])
+    return restore(arrays, list(map(graph_tables, graphs)))
 
 
 def load_model(transaction: Transaction, name: str) -> Model:
@@ -206,73 +201,4 @@ def anomaly_of(record: Row) -> Anomaly:
         channels=tuple(kept["channels"]),
         broken_ties=tuple(map(tuple, record.get("ties", ()))),
         **{field: kept[key] for key, field in _EXPLANATION.items() if key in kept},
-    )
-
-
-def _graph_record(index: int, graph: PatternGraph) -> Row:
-    nodes, edges = graph.patterns, graph.transitions
-    return {
-        "properties": {
-            "index": index,
-            "channel": graph.channel,
-            "window": int(graph.window),
-            "convolution": int(graph.convolution),
-            "angles": int(graph.angles),
-            "primary": bool(graph.primary),
-            "patterns": len(nodes.angle),
-            "transitions": len(edges.weight),
-            "crossings": int(nodes.visits.sum()),
-            "steps": int(edges.weight.sum()),
-            "theta": graph.telling_theta,
-            "amplitude": _amplitude(graph.patterns),
-        },
-        "patterns": _rows(
-            PatternRow,
-            id=np.arange(len(nodes.angle)),
-            visits=nodes.visits,
-            degree=graph.degree,
-            in_degree=graph.in_degree,
-            out_degree=graph.out_degree,
-            angle=nodes.angle,
-            radius=nodes.radius,
-            x=graph.x,
-            y=graph.y,
-            shape=nodes.shape,
-        ),
-        "transitions": _rows(
-            TransitionRow,
-            source=edges.source,
-            target=edges.target,
-            weight=edges.weight,
-            normality=graph.normality,
-        ),
-    }
-
-
-def _rows(kind: type[PatternRow] | type[TransitionRow], **columns: np.ndarray) -> list[tuple]:
-    return list(map(kind, *(columns[field].tolist() for field in kind._fields)))
-
-
-def _amplitude(patterns: Patterns) -> float:
-    """Return the root mean square of the shapes along the walk."""
-    if not patterns.visits.any():
-        return 0.0
-    return float(np.sqrt(np.average(np.square(patterns.shape).mean(1), weights=patterns.visits)))
-
-
-def _tables(graph: Row) -> tuple[Patterns, Transitions]:
-    """Rebuild a graph's tables. Its rows must be sorted, as `with_named_rows` leaves them."""
-    nodes, edges = graph["patterns"], graph["transitions"]
-    return (
-        Patterns(
-            angle=np.array([node.angle for node in nodes], float),
-            radius=np.array([node.radius for node in nodes], float),
-            visits=np.array([node.visits for node in nodes], np.int64),
-            shape=np.array([node.shape for node in nodes], float),
-        ),
-        Transitions(
-            source=np.array([edge.source for edge in edges], np.int64),
-            target=np.array([edge.target for edge in edges], np.int64),
-            weight=np.array([edge.weight for edge in edges], np.int64),
-        ),
     )

@@ -75,7 +75,8 @@ class Findings:
 
     def warn_if_unscored(self, name: str) -> None:
         """Warn if holes leave many rows unscored, because their score of 0 would look normal."""
-        timeline, window = self.timeline, min(graph.window for graph in self.model.graphs)
+        timeline = self.timeline
+        window = min(graph.window for graph in self.model.graphs if graph.view == "shape")
         if len(timeline) >= window and not np.isnan(timeline.values[:, 0].sum()):
             return
         scored = np.asarray(~np.isnan(timeline.values).all(axis=1))

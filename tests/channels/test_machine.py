@@ -170,10 +170,13 @@ def test_slices_and_streams_score_as_the_whole(query_length):
     assert np.array_equal(np.concatenate([each.scores for each in settled]), whole)
 
 
-def test_many_channels_keep_one_graph_each():
-    graphs = Series2Graph().fit(rig().join(noise(4))).graphs_
-    others = [graph.channel for graph in graphs if graph.channel != "flow"]
-    assert len(others) == len(set(others)) == 8 and len(graphs) > 12
+def test_many_channels_share_a_budget_of_patterns_and_transitions():
+    def size(channels):
+        graphs = Series2Graph().fit(noise(channels, length=1_500)).graphs_
+        assert len({graph.channel for graph in graphs}) == channels
+        return sum(len(graph.x) + len(graph.normality) for graph in graphs)
+
+    assert size(64) < 0.7 * 4 * size(16)
 
 
 def test_too_many_channels_are_refused_before_any_work():

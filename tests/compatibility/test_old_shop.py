@@ -23,8 +23,6 @@ from compatibility.releases import pinned_releases
 from compatibility.restoring import Use
 from compatibility.sample_store import FILES
 
-from s2g_graphdb.store.schema import FORMAT
-
 pytestmark = pytest.mark.slow
 
 NAMES = list(shop.SETTINGS)
@@ -178,9 +176,8 @@ def test_marks_mutes_and_a_monitors_state_apply_to_appended_rows(run, release, i
         assert_hidden(run, name, HIDDEN + later)
         row = row_at(run.json("anomalies", name, "--top", 10), *shop.NEXT_LIKE_MARKED)
         assert (row["label"], row["suggested"]) == ("worn bearing", True)
-        # Only a monitor with a state knows that it has not judged these rows. A refit drops that.
-        refitted = name in release.by_default and release.format < FORMAT
-        has_state = not (imported or refitted)
+        # Only a monitor with a state knows that it has not judged these rows.
+        has_state = not imported
         assert alerted(monitor(run, name, file), SPIKE) == has_state
     assert_sound(run)
 

@@ -215,7 +215,7 @@ def test_an_upgrade_that_fails_leaves_the_old_series(old, database, monkeypatch)
 def test_an_upgrade_of_the_store_that_fails_is_taken_up_again(old, release, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr("s2g_graphdb.workflows.storing.walks.ensure_walk", lambda *_, **__: 1 / 0)
-        old.anomalies("rig")
+        old.anomalies("line")
     assert old.ingest("new", recording_of(FIRST.files, "rig-next"))["label"] == "bearing fault"
     assert len(old.labels()) == len(release.answers["labels"]) and old.check(deep=True).empty
 

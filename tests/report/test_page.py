@@ -114,9 +114,9 @@ def test_the_graph_follows_the_slider_the_window_and_the_pointer(page, show, pum
     expect(page.locator("#list-note")).to_contain_text("No anomaly")
     expect(page.locator("#window option")).to_have_count(len(pump.model.graphs))
 
-    other = next(graph for graph in pump.model.graphs if not graph.primary)
+    other = next(graph for graph in pump.model.graphs if graph.window == 32)
     for graph in (pump.model.primary, other):
-        words = f"Window {graph.window:,}" + " (primary)" * graph.primary
+        words = f"Window {graph.window:,}" + (" (primary)" if graph.primary else "")
         page.select_option("#window", label=words)
         counts = []
         for key in ("ArrowRight", "Home", "End"):
@@ -128,7 +128,7 @@ def test_the_graph_follows_the_slider_the_window_and_the_pointer(page, show, pum
         assert counts[1:] == [len(graph.normality), 0]
     assert len({trace["line"]["width"] for trace in traces(page, "graph", "anomalous")}) > 1
 
-    node = int(np.argmax(other.x))
+    node = int(np.argmax(other.x[:-1]))
     page.mouse.move(*middle(page.locator("#graph .trace:last-child .point").nth(node)))
     expect(page.locator("#pattern b")).to_have_text(f"Pattern {node}")
     points = page.get_attribute("#pattern polyline", "points").split()
@@ -185,12 +185,12 @@ def test_a_comparison_shows_both_walks_on_the_baselines_graph(page, show, pump, 
     assert not traces(page, "graph", "path")
 
 
-def test_a_constant_series_says_that_it_has_no_patterns(page, show):
+def test_a_constant_series_says_that_it_has_no_transitions(page, show):
     with pytest.warns(S2GWarning):
         findings = Findings.fit(Timeline.of(np.full(500, 3.0)), Settings())
     show(findings, anomalies=[])
     assert view(page) == [0, 499]
-    expect(page.locator("#graph")).to_contain_text("no patterns")
+    expect(page.locator("#graph")).to_contain_text("no transitions")
     expect(page.locator("#theta")).to_be_hidden()
 
 

@@ -47,7 +47,8 @@ def office(weeks=9, seed=0, dead=None):
 @pytest.mark.parametrize("seed", range(4))
 def test_recurring_spikes_do_not_silence_each_other(seed):
     random = np.random.default_rng(seed)
-    spikes = np.sort(random.choice(110, 15, replace=False)) * 20 + random.integers(0, 8, 15)
+    # Two spikes within a window of 16 make a shape of their own, and may share a row.
+    spikes = np.sort(random.choice(110, 15, replace=False)) * 20 + random.integers(0, 4, 15)
     values = 800 + noise(2_200, 20, seed)
     values[spikes] += 700
     assert_fits(rows(values), [(at, at + 1) for at in spikes], 4)

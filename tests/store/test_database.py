@@ -48,14 +48,14 @@ def test_several_first_uses_set_up_one_store(store):
         store.query(statement, write=True)
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(lambda _: PatternStore.open().close(), range(3)))
-    assert count(store, "(:S2GStore {format: 2})") == 1
+    assert count(store, "(:S2GStore {format: 3})") == 1
     assert {"s2g_series", "s2g_signature"} <= set(store.query("SHOW INDEXES")["name"])
 
 
 def test_a_store_of_a_newer_format_is_refused_by_name(store):
-    store.query("MATCH (mark:S2GStore) SET mark.format = 3", write=True)
+    store.query("MATCH (mark:S2GStore) SET mark.format = 4", write=True)
     try:
-        with pytest.raises(S2GError, match="format 3, which is newer"):
+        with pytest.raises(S2GError, match="format 4, which is newer"):
             PatternStore.open()
     finally:
-        store.query("MATCH (mark:S2GStore) SET mark.format = 2", write=True)
+        store.query("MATCH (mark:S2GStore) SET mark.format = 3", write=True)

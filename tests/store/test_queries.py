@@ -198,7 +198,9 @@ def test_coinciding_anomalies(store):
 
 def test_shared_shapes(store):
     table = store.saved("shared_shapes", {"series": "demo-failing", "other": "demo-healthy"})
-    ours, theirs = (Series2Graph().fit(v).graph_.patterns.shape for v in (failing(1), healthy(3)))
+    ours, theirs = (
+        Series2Graph().fit(v).graph_.patterns.shape[:-1] for v in (failing(1), healthy(3))
+    )
     assert len(table) == 10
     for row in table.itertuples():
         shape = ours[row.pattern] / np.linalg.norm(ours[row.pattern])
@@ -225,9 +227,10 @@ def test_the_queries_of_a_comparison(store):
 
     found = store.saved("comparison", NAMES | {"theta": 1}).iloc[0]
     shared = own.keys() & taken.keys()
-    assert found["normal_share"] == pytest.approx(
-        sum(taken[e] for e in shared) / sum(taken.values())
-    )
+    walk = graph.walk(failing(1))
+    stays = np.diff(walk.positions, append=len(failing(1)) - graph.window + 1)[1:]
+    known = [step in own for step in pairwise(walk.patterns.tolist())]
+    assert found["normal_share"] == pytest.approx(stays[known].sum() / stays.sum())
     overlap = sum((own[e] * taken[e]) ** 0.5 for e in shared)
     assert found["overlap"] == pytest.approx(
         overlap / (sum(own.values()) * sum(taken.values())) ** 0.5

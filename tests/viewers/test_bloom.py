@@ -74,7 +74,7 @@ def drawn(connection):
 
 def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
     library = {query.text for query in saved_queries()}
-    assert len(perspective["templates"]) == 15
+    assert len(perspective["templates"]) == 16
     for phrase in perspective["templates"]:
         assert phrase["cypher"] in library or "CALL () {" in phrase["cypher"]
         for each in phrase["params"]:

@@ -24,17 +24,19 @@ class Baseline:
     """A baseline holds a series' properties and model, reusing an `earlier` one's if current."""
 
     def __init__(self, database: Database, name: str, earlier: "Baseline | None" = None) -> None:
-        def load(transaction: Transaction) -> tuple[Row, Model]:
-            # Every write changes the properties, if only their `writeTime`.
+        def load(transaction: Transaction) -> tuple[Row, list[Row], Model]:
+            # Each of our writes changes `writeTime`. A user's own Cypher may change only counts.
             series = transaction.series(name)
-            if earlier is not None and earlier.series == series:
-                return series, earlier.model
-            return series, load_model(transaction, name)
+            counts = transaction.run("internal/count_checksum", series=name)
+            if earlier is not None and (earlier.series, earlier.counts) == (series, counts):
+                return series, counts, earlier.model
+            return series, counts, load_model(transaction, name)
 
         self.database, self.name = database, name
         self.series: Row
         self.model: Model
-        self.series, self.model = database.inspect(load)
+        self.counts: list[Row]
+        self.series, self.counts, self.model = database.inspect(load)
         self.signer = signer_of(self.model)
 
     def timeline(self, recording: Recording, guard: StepGuard | None = None) -> Timeline:

@@ -26,7 +26,7 @@ def compare(
         findings = database.inspect(
             lambda tx: findings_on(tx, baseline, lock_pair(tx, baseline, name))
         )
-        taken, _ = walked(findings)
+        taken = walked(findings)[0]
         comparison = Comparison(baseline, differences["similarity"], taken)
         report_findings(database, report, name, findings, None, baseline, comparison)
     return differences

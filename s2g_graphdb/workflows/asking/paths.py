@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from s2g_graphdb.arrays import BoolArray, IntArray
-from s2g_graphdb.graph.pattern_graph import PatternGraph, max_gap
+from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.rays.graph import max_gap
 from s2g_graphdb.graph.tables import Walk
 from s2g_graphdb.matching.outline import outline
 from s2g_graphdb.series.anomaly import Anomaly
@@ -27,17 +28,17 @@ logger = logging.getLogger(__name__)
 _MAX_RARE_RUNS = 7
 """This many runs of rare steps fit on a screen, with the normal runs between them."""
 
-_WINDOWS_AROUND = 4
-"""The walk is followed for this many windows on either side, to see where it is normal again."""
+_GAPS_AROUND = 4
+"""The walk is followed for this many times `max_gap` on either side, to see where it is normal."""
 
 _RAISED_BY = {
     "rarity": "its windows are far from the shapes that the series commonly has",
-    "level": "its level is unusual, and patterns are shapes without their level",
-    "spike": "a few points stand out, too few to turn the walk",
+    "level": "its level is far from those that the series commonly has",
+    "spike": "a few points stand out",
     "timing": "it is out of step with the cycles before and after it",
-    "shape": "its windows are unlike those that usually take this path",
-    "noise": "it is rougher than windows of its shape are elsewhere",
-    "quiet": "it is smoother than windows of its shape are elsewhere",
+    "shape": "its windows are unlike any that the series has at other times",
+    "noise": "it is rougher than the series is at other times",
+    "quiet": "it is smoother than the series is at other times",
     "relation": "it has left the channels that it moves with",
 }
 
@@ -66,13 +67,14 @@ def path(
         step["time"] = timeline.time_at(point)
     rare = np.array([step["rare"] for step in steps], bool)
     logger.info(
-        "%s steps on the graph of %s at window %s; %s are rare, below θ = %s.",
-        *(len(steps), graph.channel, graph.window, rare.sum(), f"{theta:.15g}"),
+        "%s steps on the %s graph of %s at window %s; %s are rare, below θ = %s.",
+        *(len(steps), graph.view, graph.channel, graph.window, rare.sum(), f"{theta:.15g}"),
     )
     times = () if timeline.times is None else ("time",)
     table = frame(steps, ("step", *EDGE_COLUMNS, "rare", "position", *times))
     runs = [_run(timeline, graph, steps[a:b], points[a:b]) for a, b in _folded(rare)]
     table.attrs |= {"theta": theta, "window": int(graph.window), "channel": graph.channel}
+    table.attrs["view"] = graph.view
     summary = "No step is rare." if steps else "It takes no step: its windows stay at one place."
     if rare.any():
         summary = _detour_sentence(
@@ -95,7 +97,7 @@ def _walked(
         anomaly = ranking.of_rank(transaction, name, findings, what)
         return timeline, model.graph_of(anomaly), model.path(timeline.values, anomaly), anomaly
     model = load_model(transaction, name)
-    context = (_WINDOWS_AROUND + 3) * max_gap(max(graph.window for graph in model.graphs))
+    context = (_GAPS_AROUND + 3) * max_gap(max(graph.window for graph in model.graphs))
     if isinstance(what, Stretch):
         timeline, _, ((start, end),) = load_excerpt(transaction, series, [what], context)
         graph, half = model.primary, model.primary.window // 2
@@ -150,25 +152,27 @@ def _detour_sentence(
     `first` and `last` are the windows of its first and last rare steps. Both places may lie outside
     the path itself.
     """
-    reach, size = _WINDOWS_AROUND * graph.window, len(graph.patterns.angle)
+    reach = _GAPS_AROUND * max_gap(graph.window)
     walk = graph.walk(timeline.values_of(graph.channel), first - reach, last + reach)
-    common = (graph.transitions.source * size + graph.transitions.target)[graph.normality >= theta]
-    normal = walk.joined[1:] & np.isin(walk.patterns[:-1] * size + walk.patterns[1:], common)
-    ends = walk.positions[1:]
-    before, after = np.flatnonzero(normal & (ends < first)), np.flatnonzero(normal & (ends > last))
+    normal = np.zeros(len(walk.joined) + 1, bool)  # for the step that leads to each visit
+    normal[1:-1][walk.joined[1:]] = graph.step_normality(walk) >= theta
+    # Where no step leads to a visit or from it, the walk may be resting on the ring.
+    on_ring = np.isin(walk.patterns, graph.transitions.source[graph.normality >= theta])
+    normal[[0, -1]] = on_ring[[0, -1]]
+    before = np.flatnonzero(normal[:-1] & (walk.positions < first))
+    after = np.flatnonzero(normal[1:] & (walk.positions >= last))
 
-    def at(crossing: int) -> str:
-        (point,) = _with_rows(timeline, walk.positions[[crossing]] + graph.window // 2)
+    def at(visit: int, step: int) -> str:
+        (point,) = _with_rows(timeline, walk.positions[[step]] + graph.window // 2)
         time, row = timeline.time_at(point), timeline.rows_between(point, point + 1)[0]
         when = f" ({moment(time, timeline.step)})" if time and timeline.step else ""
-        return f"pattern {walk.patterns[crossing]}, at row {row:,}{when}"
+        return f"pattern {walk.patterns[visit]}, at row {row:,}{when}"
 
-    left = (
-        f"left the normal ring from {at(before[-1] + 1)},"
-        if len(before)
-        else "was off the normal ring before it began,"
-    )
-    back = f"rejoined it at {at(after[0])}" if len(after) else "did not rejoin it soon after"
+    left, back = "was off the normal ring before it began,", "did not rejoin it soon after"
+    if len(before):
+        left = f"left the normal ring from {at(before[-1], before[-1] + 1)},"
+    if len(after):
+        back = f"rejoined it at {at(after[0], after[0])}"
     return f"The walk {left} and {back}."
 
 

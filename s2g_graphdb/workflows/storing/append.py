@@ -23,6 +23,7 @@ from s2g_graphdb.store.records import summary
 from s2g_graphdb.store.writing import update_graphs, write_anomalies, write_chunks
 from s2g_graphdb.workflows import conversion
 from s2g_graphdb.workflows.findings import Findings
+from s2g_graphdb.workflows.graph_records import extended_records
 from s2g_graphdb.workflows.storing.overlap import known_rows, on_clock_of, piece_of, without_first
 
 logger = logging.getLogger(__name__)
@@ -90,11 +91,11 @@ def append_rows(
         None if stored.times is None else stored.times[-1],
     )
     timeline = concatenated([stored.cut(first - offset, len(stored)), new])
-    extended = model.extend(timeline.values, points - first)
+    extended = model.extend(timeline.values, points - first, first)
     findings = Findings.against(extended, timeline, offset=first)
 
     transaction.run("internal/drop_comparisons", series=name, keep_own=False)
-    update_graphs(transaction, name, graphs, conversion.graph_records(extended))
+    update_graphs(transaction, name, graphs, extended_records(findings, graphs, unsettled - first))
     last_chunk = chunks[-1]["start"]
     transaction.run("internal/delete_chunks", series=name, start=last_chunk)
     rewritten = concatenated([stored.cut(last_chunk - offset, len(stored)), new])

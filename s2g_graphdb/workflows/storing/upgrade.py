@@ -76,9 +76,18 @@ def upgrade(transaction: Transaction, name: str) -> bool:
         return False
     from s2g_graphdb.workflows.storing.walks import ensure_walk
 
-    walkers = transaction.run("internal/read_walkers", series=name)
-    (_refit if needs_refit(series) else _explain)(transaction, series)
-    _sign_unranked(transaction, name)
+    walkers, first_format = (
+        transaction.run("internal/read_walkers", series=name),
+        "format" not in series,
+    )
+    if needs_refit(series):
+        _refit(transaction, series)
+    else:
+        _complete(transaction, series, first_format)
+        if not first_format:
+            return False
+    if first_format:
+        _sign_unranked(transaction, name)
     # Its own walks depend only on its values, so their baselines need no upgrade.
     transaction.run("internal/drop_comparisons", series=name, keep_own=True)
     for walker in walkers:
@@ -86,27 +95,31 @@ def upgrade(transaction: Transaction, name: str) -> bool:
     return needs_refit(series)
 
 
-def _explain(transaction: Transaction, series: Row) -> None:
-    """Add explanations and new signatures. Graphs, scores and ranks stay as they are."""
+def _complete(transaction: Transaction, series: Row, first_format: bool) -> None:
+    """Add what a series of the paper's method lacks. Graphs, scores and ranks stay as they are."""
     from s2g_graphdb.matching.signer import signer_of
     from s2g_graphdb.workflows.conversion import explanation, frozen_bytes
+    from s2g_graphdb.workflows.graph_records import graph_records
     from s2g_graphdb.workflows.ranking import rescored, stored_anomalies
 
     name, findings = series["name"], rescored(transaction, series, None)
-    transaction.run(
-        "internal/write_explanations",
-        series=name,
-        frozen=frozen_bytes(findings.model),
-        explanations=[
-            explanation(anomaly) | {"signature": findings.signature(anomaly)}
-            for anomaly in stored_anomalies(transaction, name, findings)
-        ],
-    )
-    changes = {
-        "format": FORMAT,
-        "justUnder": findings.just_under(),
-        "profile": signer_of(findings.model).profile,
-    }
+    anomalies, changes = stored_anomalies(transaction, name, findings), Row(format=FORMAT)
+    graphs = [graph["properties"] for graph in graph_records(findings, anomalies)]
+    transaction.run("internal/set_graphs", series=name, graphs=graphs)
+    if first_format:
+        transaction.run(
+            "internal/write_explanations",
+            series=name,
+            frozen=frozen_bytes(findings.model),
+            explanations=[
+                explanation(anomaly) | {"signature": findings.signature(anomaly)}
+                for anomaly in anomalies
+            ],
+        )
+        changes |= {
+            "justUnder": findings.just_under(),
+            "profile": signer_of(findings.model).profile,
+        }
     transaction.run("internal/set_series", series=name, properties=changes)
     transaction.run("internal/raise_format", format=FORMAT)
 
@@ -116,11 +129,11 @@ def _refit(transaction: Transaction, series: Row) -> None:
 
     record = refitted(*refit_inputs(transaction, series["name"]), {})
     record.properties["cluster"] = series.get("cluster")
-    put_series(transaction, record, replace=True, refit=True, keep_walks=True)
+    put_series(transaction, record, replace=True, refit=True, upgrading=True)
 
 
 def _sign_unranked(transaction: Transaction, name: str) -> None:
-    """Give new signatures to labelled anomalies without a rank, which the upgrade passed over."""
+    """Give this release's signatures to the labelled anomalies of format 1 that have no rank."""
     from s2g_graphdb.matching.outline import with_outline
     from s2g_graphdb.matching.signer import signer_of
     from s2g_graphdb.workflows.conversion import load_model

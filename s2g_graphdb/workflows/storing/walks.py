@@ -58,7 +58,7 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: boo
     if {"name": baseline} in transaction.run("internal/read_baselines", series=name):
         return series
     findings = findings_on(transaction, baseline, series, checked)
-    timeline, (taken, first_rows) = findings.timeline, walked(findings)
+    timeline, (taken, first_rows, points) = findings.timeline, walked(findings)
     found = findings.model.anomalies(timeline.values, findings.scores)
     new = _new(transaction, baseline, findings, found)
     places = [timeline.locate(findings.explained(anomaly)) for anomaly in new[:_MOST_PLACES]]
@@ -75,14 +75,15 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: boo
     if all(place.start_time and place.end_time for place in places):
         properties["startTimes"] = [zoned(place.start_time) for place in places]
         properties["endTimes"] = [zoned(place.end_time) for place in places]
+    # A walk on the paper's graph steps at every ray, so its steps already measure its time.
+    by_time = findings.model.settings.method != "paper"
+    columns = (taken.source, taken.target, taken.weight, first_rows)
     transaction.run(
         "internal/write_comparison",
         series=name,
         baseline=baseline,
         properties=properties,
-        transitions=np.column_stack(
-            [taken.source, taken.target, taken.weight, first_rows]
-        ).tolist(),
+        transitions=np.column_stack([*columns, *[points] * by_time]).tolist(),
     )
     return series
 
@@ -90,30 +91,52 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: boo
 def _new(
     transaction: Transaction, baseline: str, findings: Findings, found: list[Anomaly]
 ) -> list[Anomaly]:
-    """Return the found anomalies that are no look-alike of one of the baseline's own."""
+    """Return the found anomalies that are no look-alike of one of the baseline's own.
+
+    One whose every step the baseline has taken, on every graph, is not new either.
+    """
     own = load_spans(transaction, baseline, signatures=True) if found else []
     if not own:
         return found
     properties = [anomaly_properties(findings, findings.explained(each)) for each in found]
     signatures = np.array([each["signature"] for each in properties])
-    known = np.zeros(len(found), bool)
+    # On the paper's graph unlike shapes share a node, so a known step says too little.
+    by_shape = findings.model.settings.method != "paper"
+    known = np.array([by_shape and _was_walked(findings, each) for each in found])
     for example in own:
         left = np.flatnonzero(~known)
         known[left] = look_alikes(example, [properties[index] for index in left], signatures[left])
     return [anomaly for anomaly, seen in zip(found, known, strict=True) if not seen]
 
 
-def walked(findings: Findings) -> tuple[Transitions, IntArray]:
-    """Return the transitions taken on the primary graph, and the row where each is first taken."""
+def _was_walked(findings: Findings, anomaly: Anomaly) -> bool:
+    span = (anomaly.start, anomaly.end, anomaly.peak)
+    weights = [
+        graph.step_weights(graph.walk(values, *graph.path_windows(*span)))
+        for graph in findings.model.graphs
+        if graph.channel in anomaly.channels
+        for values in [findings.timeline.values_of(graph.channel)]
+    ]
+    return any(map(len, weights)) and all(each.all() for each in weights)
+
+
+def walked(findings: Findings) -> tuple[Transitions, IntArray, IntArray]:
+    """Return the transitions taken on the primary graph.
+
+    With them come the row where each is first taken, and the points until the next step, summed.
+    """
     graph, timeline = findings.model.primary, findings.timeline
     walk = graph.walk(timeline.values_of(graph.channel))
     steps, size = 1 + np.flatnonzero(walk.joined[1:]), max(len(graph.patterns.angle), 1)
-    keys, first, weight = np.unique(
+    keys, first, owners, weight = np.unique(
         walk.patterns[steps - 1] * size + walk.patterns[steps],
         return_index=True,
+        return_inverse=True,
         return_counts=True,
     )
     rows = timeline.rows_between(0, len(timeline))
     real = np.flatnonzero(rows >= 0)
     points = np.searchsorted(real, walk.positions[steps[first]]).clip(max=len(real) - 1)
-    return Transitions(keys // size, keys % size, weight), rows[real[points]]
+    stays = np.diff(walk.positions, append=len(timeline) - graph.window + 1)[steps]
+    spent = np.bincount(owners, stays, len(keys)).astype(np.int64)
+    return Transitions(keys // size, keys % size, weight), rows[real[points]], spent

@@ -90,8 +90,8 @@ def test_a_damaged_file_changes_nothing(store, backup, tmp_path):
 
 
 def test_a_newer_format_is_refused_by_name(store, backup, tmp_path):
-    newer = rewritten(backup, tmp_path / "new.s2g", "manifest.json", lambda m: m.update(format=3))
-    with pytest.raises(S2GError, match="format 3, which is newer"):
+    newer = rewritten(backup, tmp_path / "new.s2g", "manifest.json", lambda m: m.update(format=4))
+    with pytest.raises(S2GError, match="format 4, which is newer"):
         store.import_(newer)
 
 

@@ -1,9 +1,8 @@
 """Node creation (the paper's Algorithm 2): the densest places on each ray."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, Ids, IntArray
 
 BINS = 512
 _BINS_PER_BANDWIDTH = 6
@@ -11,7 +10,7 @@ _KERNEL_BINS = 5 * _BINS_PER_BANDWIDTH
 
 
 def find_nodes(
-    ray: NDArray[np.int32], radius: FloatArray, angles: int, bandwidth: float | None, finest: float
+    ray: Ids, radius: FloatArray, angles: int, bandwidth: float | None, finest: float
 ) -> tuple[IntArray, FloatArray]:
     """The ray and radius of each local maximum of the crossings' density, sorted by both.
 
@@ -20,7 +19,8 @@ def find_nodes(
             Scott's rule.
         finest: The least bandwidth, as a radius.
     """
-    from s2g_graphdb.graph import kernels
+    from s2g_graphdb.graph.kernels import add_filtered
+    from s2g_graphdb.graph.rays import kernels
 
     count, total, squares, least, greatest = kernels.ray_moments(ray, radius, angles)
     least, count = np.where(count > 0, least, 0), np.maximum(count, 1)
@@ -37,7 +37,7 @@ def find_nodes(
     bells = np.exp(-0.5 * np.outer(step / width, offsets - _KERNEL_BINS) ** 2)
     density = np.zeros((angles, bins))
     for row, bell, out in zip(padded, bells, density, strict=True):
-        kernels.add_filtered(row, offsets, bell, out)
+        add_filtered(row, offsets, bell, out)
 
     left, middle, right = density[:, :-2], density[:, 1:-1], density[:, 2:]
     # A lone crossing raises a peak of at least 1/2; lower ones come from the kernel's cut tails.

@@ -4,12 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, Ids, IntArray
 from s2g_graphdb.graph.tables import Transitions
-
-Ids = NDArray[np.int32]
 
 _CELLS = 128
 
@@ -33,7 +30,7 @@ class Trajectory:
 
     @classmethod
     def through(cls, x: FloatArray, y: FloatArray, angles: int) -> "Trajectory":
-        from s2g_graphdb.graph import kernels
+        from s2g_graphdb.graph.rays import kernels
 
         bearing = kernels.bearings(x, y, angles)
         return cls(x, y, bearing, *kernels.crossings(x, y, bearing, *_directions(angles)))
@@ -89,7 +86,7 @@ class Plane:
 
     def trace(self, trajectory: Trajectory, max_gap: int) -> Trace:
         """Walk the trajectory. It starts anew after a hole, or `max_gap` points with no node."""
-        from s2g_graphdb.graph import kernels
+        from s2g_graphdb.graph.rays import kernels
 
         nodes = self._nearest_on(trajectory.ray, trajectory.radius)
         slots = kernels.transition_slots(
@@ -99,7 +96,7 @@ class Plane:
 
     def nearest(self, trajectory: Trajectory) -> Ids:
         """The paper's S(x): the nearest node on the nearest ray. -1 at a hole, else 0 if none."""
-        from s2g_graphdb.graph import kernels
+        from s2g_graphdb.graph.rays import kernels
 
         x, y = trajectory.x, trajectory.y
         ray, radius = np.empty(len(x), np.int32), np.empty(len(x))
@@ -122,7 +119,7 @@ class Plane:
         return Transitions(source[order], target[order], weights[slots[order]])
 
     def _nearest_on(self, ray: Ids, radius: FloatArray) -> Ids:
-        from s2g_graphdb.graph import kernels
+        from s2g_graphdb.graph.rays import kernels
 
         return kernels.nearest_nodes(ray, radius, self._guess, self._cells_per_unit, self._border)
 

@@ -1,30 +1,25 @@
-"""Builds the graph of one channel at one window."""
+"""Builds the paper's graph of one channel, by its first three algorithms."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from s2g_graphdb.arrays import FloatArray, IntArray
+from s2g_graphdb.arrays import FloatArray, Ids, IntArray
 from s2g_graphdb.graph.embedding import Embedding, Entries, fit_embedding
-from s2g_graphdb.graph.nodes import find_nodes
-from s2g_graphdb.graph.pattern_graph import PatternGraph, count_trace, max_gap
-from s2g_graphdb.graph.plane import Ids, Plane, Trace, Trajectory
+from s2g_graphdb.graph.rays.graph import RAY_SHAPE_VALUES, RayGraph, count_trace, max_gap
+from s2g_graphdb.graph.rays.nodes import find_nodes
+from s2g_graphdb.graph.rays.plane import Plane, Trace, Trajectory
 from s2g_graphdb.graph.sample import Sample, evenly, is_outlier
 from s2g_graphdb.graph.scaler import RobustScaler
 from s2g_graphdb.graph.settings import Settings
-from s2g_graphdb.graph.shapes import local_means, shape_layout, shapes_at
-from s2g_graphdb.graph.tables import Patterns, Transitions
+from s2g_graphdb.graph.shapes import ShapeLayout, whole_windows
+from s2g_graphdb.graph.tables import Patterns
 from s2g_graphdb.graph.threads import blocks, parallel_map
-from s2g_graphdb.progress import Advance
-from s2g_graphdb.series.holes import runs
 
-MOST_WINDOWS = 16_384
-"""Shapes are averaged over at most this many windows."""
-
-# The entries of a vector, and the windows behind their covariance. A lone graph can afford more.
-_EMBEDDED = {"multiscale": (16, 4_096), "paper": (48, 32_768)}
-_MOST_SHAPES = 1_500
+_MAX_AVERAGED_WINDOWS = 16_384  # Shapes are averaged over at most this many windows.
+_MAX_ENTRIES = 48  # A window's vector has at most this many entries.
+_MAX_EMBEDDED_WINDOWS = 32_768  # The plane is learned from at most this many windows.
+_MAX_AMPLITUDE_WINDOWS = 1_500  # The amplitude is estimated from at most this many windows.
 # A change is noise if it is below this share of a shape's amplitude, or this many rounding errors.
 _NOISE_SHARE, _NOISE_ROUNDINGS = 1e-4, 4
 
@@ -32,11 +27,11 @@ _NOISE_SHARE, _NOISE_ROUNDINGS = 1e-4, 4
 class GraphFit(NamedTuple):
     """A graph, and the trace of the sample on it."""
 
-    graph: PatternGraph
+    graph: RayGraph
     trace: Trace
 
 
-def fit_graph(
+def fit_ray_graph(
     sample: Sample,
     channel: str,
     window: int,
@@ -44,24 +39,24 @@ def fit_graph(
     settings: Settings,
     series: FloatArray | None = None,
 ) -> GraphFit:
-    """The graph of the sample. Unless that is the whole series, follow with `recount_walk`.
+    """The graph of the sample. Unless that is the whole series, follow with `recounted`.
 
     Given the `series`, nodes are placed by all of its crossings.
     """
     from s2g_graphdb.graph import kernels
 
-    whole, means = _whole_windows(sample.signal, window), local_means(sample.signal, window)
-    few = shapes_at(means, evenly(whole, _MOST_SHAPES), window)
+    layout = ShapeLayout.of(window, RAY_SHAPE_VALUES)
+    whole, means = whole_windows(sample.signal, window), layout.local_means(sample.signal)
+    few = layout.take(means, evenly(whole, _MAX_AMPLITUDE_WINDOWS))
+    few -= few.mean(axis=0)
     amplitude = float(np.sqrt(np.square(few).sum() / max(few.size, 1)))
     noise_floor = max(_NOISE_SHARE * amplitude, _NOISE_ROUNDINGS * sample.rounding, 1e-12)
 
-    most_entries, most_windows = _EMBEDDED[settings.method]
-    convolution = (primary and settings.convolution) or window // 3
-    entries = Entries.at_most(most_entries, window, convolution)
+    entries = Entries.at_most(_MAX_ENTRIES, window, settings.convolution or window // 3)
     sums = entries.of(sample.signal)
     # Neighbouring windows say much the same, so a sample is itself thinned further.
-    embedded = evenly(whole, most_windows if series is None else most_windows // 4)
-    embedding = fit_embedding(entries, sums, embedded, noise_floor)
+    embedded = evenly(whole, _MAX_EMBEDDED_WINDOWS // (1 if series is None else 4))
+    embedding = fit_embedding(entries, sums.take(entries.offsets[:, None] + embedded), noise_floor)
     trajectory = Trajectory.through(*embedding.project_sums(sums), settings.angles)
     crossings = trajectory.ray, trajectory.radius
     if series is not None:
@@ -71,16 +66,16 @@ def fit_graph(
     trace, nearest = plane.trace(trajectory, max_gap(window)), plane.nearest(trajectory)
     visits, weights = count_trace(plane, trace)
 
-    angle, starts = 2 * np.pi * ray / settings.angles, evenly(whole, MOST_WINDOWS)
+    angle, starts = 2 * np.pi * ray / settings.angles, evenly(whole, _MAX_AVERAGED_WINDOWS)
     shapes = np.zeros((plane.size, len(few)))
     if plane.size:
-        nodes, offsets = nearest[starts], shape_layout(window)[0]
+        nodes, offsets = nearest[starts], layout.offsets
         totals = kernels.node_sums(means, starts, offsets, nodes, plane.size)
         counts = np.bincount(nodes, minlength=plane.size)
         shapes = _mean_shapes(totals, counts, radius * np.exp(1j * angle))
     patterns = Patterns(angle, radius, visits, shapes * sample.scaler.unit)
     transitions = plane.transitions(weights)
-    graph = PatternGraph(
+    graph = RayGraph(
         channel, settings.angles, primary, patterns, transitions, sample.scaler, embedding
     )
     vars(graph)["plane"] = plane
@@ -102,14 +97,6 @@ def _all_crossings(
     return np.concatenate(rays), np.concatenate(radii)
 
 
-def _whole_windows(signal: FloatArray, window: int) -> IntArray:
-    stretches = zip(*runs(~np.isnan(signal)), strict=True)
-    parts = [
-        np.arange(start, end - window + 1) for start, end in stretches if end - start >= window
-    ]
-    return parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, np.int64), *parts])
-
-
 def _mean_shapes(totals: FloatArray, counts: IntArray, places: np.ndarray) -> FloatArray:
     """The mean of the shapes nearest each node; `places` are complex numbers."""
     # A fast walk crosses nodes at which no window lands. They borrow from the nearest that has one.
@@ -119,29 +106,3 @@ def _mean_shapes(totals: FloatArray, counts: IntArray, places: np.ndarray) -> Fl
         owner[some] = held[np.abs(places[some, None] - places[held]).argmin(axis=1)]
     shapes = totals[owner] / counts[owner, None]
     return shapes - shapes.mean(axis=1, keepdims=True)
-
-
-def add_walk(
-    graph: PatternGraph, values: FloatArray, start: int, advance: Advance = lambda amount: None
-) -> PatternGraph:
-    """The graph, with the crossings of the windows from `start` on added."""
-    visits = np.zeros(graph.plane.size, np.int64)
-    weights = np.zeros(graph.plane.slot_count, np.int64)
-    pieces = blocks(start, len(values), 2 * graph.window)
-    for (low, high), counts in zip(
-        pieces, parallel_map(lambda block: graph.count(values, *block), pieces), strict=True
-    ):
-        visits += counts[0]
-        weights += counts[1]
-        advance(high - low)
-    return graph.adding(visits, weights)
-
-
-def recount_walk(
-    graph: PatternGraph, values: FloatArray, advance: Advance = lambda amount: None
-) -> PatternGraph:
-    """The graph, with the visits and weights of all of `values` in place of its own."""
-    none = np.zeros(0, np.int64)
-    unvisited = replace(graph.patterns, visits=np.zeros_like(graph.patterns.visits))
-    empty = replace(graph, patterns=unvisited, transitions=Transitions(none, none, none))
-    return add_walk(empty, values, 0, advance)

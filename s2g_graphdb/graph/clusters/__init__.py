@@ -1,0 +1,1 @@
+"""The default method's graph, whose patterns are clusters of whole shapes."""

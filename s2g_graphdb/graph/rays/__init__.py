@@ -1,0 +1,1 @@
+"""The paper's graph, whose patterns are radii on rays in the embedding plane."""
