@@ -18,8 +18,9 @@ _NAMED_OUTLIERS = 20
 
 
 @click.command()
-@click.argument("names", metavar="[A B]", nargs=-1)
+@click.argument("names", metavar="[A [B]]", nargs=-1)
 @click.option("--tag", help="Compare all series with this tag, each with each.")
+@stretch_options
 @theta_option
 @click.option(
     "--report",
@@ -32,20 +33,25 @@ _NAMED_OUTLIERS = 20
 def compare(
     names: tuple[str, ...],
     tag: str | None,
+    stretch: dict[str, str],
     theta: float | None,
     report: Path | None,
     output_format: str,
 ) -> None:
-    """Walk series B over the graph of series A, and say what differs."""
-    if len(names) != (2 if tag is None else 0) or (tag is not None and report):
-        raise click.UsageError("Give two series, or --tag alone.")
+    """Walk series B over the graph of series A, and say what differs.
+
+    With one series and --from and --to, hold that stretch against the rest of the series.
+    """
+    wanted = 0 if tag is not None else 1 if stretch else 2
+    if len(names) != wanted or (tag is not None and (report or stretch)):
+        raise click.UsageError("Give two series, one series with --from and --to, or --tag alone.")
     store = open_store()
     if tag is not None:
         _print_matrix(store.compare_group(tag, theta), output_format)
         return
-    table = store.compare(names[0], names[1], theta, report=report)
+    table = store.compare(names[0], None if stretch else names[1], theta, report=report, **stretch)
     if output_format == "table":
-        _print_comparison(table.to_dict("records")[0])
+        (_print_stretch if stretch else _print_comparison)(table.to_dict("records")[0])
     else:
         print_rows(table, output_format)
     if report:
@@ -107,6 +113,29 @@ def _print_matrix(pairs: Any, output_format: str) -> None:
 def _print_comparison(found: dict[str, Any]) -> None:
     baseline, series = found["baseline"], found["series"]
     heading(f"{series} on the graph of {baseline}: similarity {found['similarity']:.3f}")
+    _print_shares(found, baseline)
+    _print_section(f"New behaviour in {series}", found["new_behaviour"])
+    _print_section(f"Transitions only in {series}", found["only_in_series"], "baseline_weight")
+    _print_section(f"Transitions only in {baseline}", found["only_in_baseline"], "weight", "first")
+    _print_section("Most changed in share", found["most_changed"][:_COMPARISON_ROWS], "first")
+
+
+def _print_stretch(found: dict[str, Any]) -> None:
+    def shift(row: dict[str, Any]) -> float:
+        """Return how far a channel's range has moved, in widths of its range in the rest."""
+        if row["low"] is None or row["rest_low"] is None:
+            return 0.0
+        moved = max(abs(row[key] - row[f"rest_{key}"]) for key in ("low", "median", "high"))
+        return float(moved / ((row["rest_high"] - row["rest_low"]) or moved or 1))
+
+    heading(f"Rows {found['start']:,} to {found['end']:,} of {found['series']} against the rest")
+    _print_shares(found, "the rest")
+    _print_section("New behaviour", found["new_behaviour"])
+    channels = sorted(found["channels"], key=shift, reverse=True)
+    _print_section("Values, with the 5th and 95th percentiles as low and high", channels)
+
+
+def _print_shares(found: dict[str, Any], baseline: str) -> None:
     click.echo(
         harmless(
             f"{found['normal_share']:.1%} of its walk is normal at θ = {found['theta']:.15g}, and "
@@ -115,23 +144,15 @@ def _print_comparison(found: dict[str, Any]) -> None:
     )
     if known := found["known_anomalies"]:
         click.echo(harmless(f"{known:,} of its anomalies are not new: {baseline} has their like."))
-    places = [
-        {key: clock(value) if key.endswith("_time") else value for key, value in place.items()}
-        for place in found["new_behaviour"]
+
+
+def _print_section(title: str, rows: list[dict[str, Any]], *hidden: str) -> None:
+    click.echo()
+    more = f", the first {_COMPARISON_ROWS} of {len(rows):,}" if rows[_COMPARISON_ROWS:] else ""
+    heading(f"{title}{more}" if rows else f"{title}: none")
+    columns = [key for key in (rows or [{}])[0] if key not in (*hidden, "walked_by")]
+    shown = [
+        {key: clock(row[key]) if key.endswith("_time") else row[key] for key in columns}
+        for row in ({**dict.fromkeys(columns), **row} for row in rows[:_COMPARISON_ROWS])
     ]
-    for title, rows, hidden in (
-        (f"New behaviour in {series}", places, ()),
-        (f"Transitions only in {series}", found["only_in_series"], ("baseline_weight",)),
-        (f"Transitions only in {baseline}", found["only_in_baseline"], ("weight", "first")),
-        ("Most changed in share", found["most_changed"][:_COMPARISON_ROWS], ("first",)),
-    ):
-        click.echo()
-        more = (
-            f", the first {_COMPARISON_ROWS} of {len(rows):,}"
-            if len(rows) > _COMPARISON_ROWS
-            else ""
-        )
-        heading(f"{title}{more}" if rows else f"{title}: none")
-        columns = [key for key in (rows or [{}])[0] if key not in (*hidden, "walked_by")]
-        shown = [{key: row.get(key) for key in columns} for row in rows[:_COMPARISON_ROWS]]
-        print_table_with_remarks(shown, "why")
+    print_table_with_remarks(shown, "why")

@@ -6,7 +6,8 @@ RETURN properties(g) AS properties,
        COLLECT {
          MATCH (g)-[:HAS_PATTERN]->(p:S2GPattern)
          RETURN [p.id, p.visits, p.degree, p.inDegree, p.outDegree,
-                 p.angle, p.radius, p.x, p.y, p.shape, p.dwell, p.firstPoint, p.lastPoint]
+                 p.angle, p.radius, p.x, p.y, p.shape, p.dwell, p.firstPoint, p.lastPoint,
+                 p:Rare, p.visitRows, p.visitTimes]
        } AS patterns,
        COLLECT {
          MATCH (g)-[:HAS_PATTERN]->(from:S2GPattern)-[step:NEXT]->(to:S2GPattern)

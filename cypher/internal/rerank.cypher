@@ -3,6 +3,7 @@ CYPHER 5
 MATCH (:S2GSeries {name: $series})-[:HAS_ANOMALY]->(a:S2GAnomaly)
 WITH a, $ranks[a.rank - 1] AS rank
 WHERE rank IS NULL OR rank <> a.rank
-SET a.rank = rank
+WITH a, rank, substring(a.caption, size('#' + toString(a.rank))) AS headline
+SET a.rank = rank, a.caption = '#' + toString(rank) + headline
 WITH a, rank WHERE rank IS NULL
 DETACH DELETE a

@@ -8,6 +8,9 @@ CREATE CONSTRAINT s2g_label IF NOT EXISTS FOR (n:S2GLabel) REQUIRE n.name IS UNI
 CYPHER 5
 CREATE INDEX s2g_anomaly_time IF NOT EXISTS FOR (n:S2GAnomaly) ON n.endTime;
 CYPHER 5
+CREATE FULLTEXT INDEX s2g_words IF NOT EXISTS FOR (n:S2GGraph) ON EACH [n.words]
+OPTIONS {indexConfig: {`fulltext.analyzer`: 'whitespace'}};
+CYPHER 5
 CREATE VECTOR INDEX s2g_fingerprint IF NOT EXISTS FOR (n:S2GSeries) ON n.fingerprint
 OPTIONS {indexConfig: {
   `vector.dimensions`: $fingerprint_size,

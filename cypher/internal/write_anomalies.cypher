@@ -11,6 +11,7 @@ CALL (s, group) {
 UNWIND group.anomalies AS anomaly
 CREATE (s)-[:HAS_ANOMALY]->(a:Anomaly:S2GAnomaly)
 SET a = anomaly.properties
+FOREACH (listed IN CASE WHEN anomaly.properties.significant THEN [a] END | SET listed:Listed)
 WITH a, anomaly, patterns
 UNWIND range(0, size(anomaly.path) - 1) AS step
 WITH a, step, patterns[anomaly.path[step]] AS p,

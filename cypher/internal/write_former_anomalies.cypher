@@ -5,4 +5,4 @@ UNWIND $anomalies AS anomaly
 MERGE (label:S2GLabel {name: anomaly.label})
 SET label:Label
 CREATE (s)-[:HAD_ANOMALY]->(a:Anomaly:S2GAnomaly:S2GLabelled)-[:LABELLED]->(label)
-SET a = anomaly.properties
+SET a = anomaly.properties, a.caption = anomaly.label

@@ -90,7 +90,7 @@ def _traits(shapes: FloatArray, shares: FloatArray, transitions: Transitions) ->
     """Return the traits of shapes that are scaled to a mean square of 1, weighted by `shares`."""
     size = shapes.shape[1]
     power = np.zeros(RAY_SHAPE_VALUES - 1)
-    power[: size - 1] = shares @ np.square(shapes @ _cosines(size))
+    power[: size - 1] = shares @ np.square(shapes @ cosines(size))
     bands = np.add.reduceat(power, _SPECTRAL_BANDS)
     lag = max(size // 16, 1)
     return np.array(
@@ -119,5 +119,6 @@ def _entropy(transitions: Transitions) -> float:
 
 
 @cache
-def _cosines(size: int) -> FloatArray:
+def cosines(size: int) -> FloatArray:
+    """Return the basis of the cosine transform in columns, without the constant one."""
     return np.cos(np.pi * np.outer(np.arange(size) + 0.5, np.arange(1, size)) / size)

@@ -17,13 +17,17 @@ Since = str | datetime | timedelta | None
 
 
 def rank_or_stretch(rank: int | None, start: Place, end: Place) -> int | Stretch:
-    from s2g_graphdb.series.moments import Stretch
-
     if (rank is None) == (start is None and end is None):
         raise InputError("Give either the rank of an anomaly, or a stretch with --from and --to.")
-    if rank is None and (start is None or end is None):
+    return stretch_of(start, end) if rank is None else positive(rank, "rank")
+
+
+def stretch_of(start: Place, end: Place) -> Stretch:
+    from s2g_graphdb.series.moments import Stretch
+
+    if start is None or end is None:
         raise InputError("A stretch needs both of its ends. Give --from and --to.")
-    return Stretch.of(start, end) if rank is None else positive(rank, "rank")
+    return Stretch.of(start, end)
 
 
 def moment_of(since: Since) -> datetime | None:

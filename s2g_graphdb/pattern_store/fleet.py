@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from s2g_graphdb.cypher import library
 from s2g_graphdb.errors import InputError
-from s2g_graphdb.pattern_store.arguments import Place, Since, moment_of, rank_or_stretch
+from s2g_graphdb.pattern_store.arguments import Place, Since, moment_of, rank_or_stretch, stretch_of
 from s2g_graphdb.pattern_store.base import StoreBase
 from s2g_graphdb.store.names import positive
 
@@ -51,10 +51,12 @@ class FleetMethods(StoreBase):
     def compare(
         self,
         baseline: str,
-        name: str,
+        name: str | None = None,
         theta: float | None = None,
         *,
         report: str | PathLike[str] | None = None,
+        start: Place = None,
+        end: Place = None,
     ) -> pd.DataFrame:
         """Walk a series over a baseline's graph and keep the walk. One row says how they differ.
 
@@ -63,10 +65,21 @@ class FleetMethods(StoreBase):
             name: The stored series that walks it.
             theta: The level at which the walk counts as normal. By default, the graph's own.
             report: Also draw both walks on one graph, in this HTML file.
+            start, end: In place of `name`, hold this stretch of the baseline against the rest of
+                it. They are rows or times. Nothing is stored.
         """
         from s2g_graphdb.store.frames import frame
         from s2g_graphdb.workflows.asking.compare import compare
 
+        if (name is None) == (start is None and end is None):
+            raise InputError("Give either two series, or one series with --from and --to.")
+        if name is None:
+            from s2g_graphdb.workflows.asking.stretch import compare_stretch
+
+            if report is not None:
+                raise InputError("A report draws two series. Leave out --report for a stretch.")
+            stretch = stretch_of(start, end)
+            return frame([compare_stretch(self._with(baseline), baseline, stretch, theta)])
         page = None if report is None else Path(report)
         return frame([compare(self._with(baseline), baseline, name, theta, page)])
 

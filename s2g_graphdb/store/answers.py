@@ -33,6 +33,13 @@ _SHOW_COLUMNS = {
     "appends": "appends",
     "cluster": "cluster",
 }
+_EMPTY_REASONS = {
+    "pattern_visits": "the series has no such rank, graph or visited pattern. See: s2g show NAME",
+    "same_path": "no series with a close fingerprint has walked it, or the rank is not stored.",
+    "changed_between": (
+        "nothing differs, or a stretch lies outside the series. Give rows if it has no times."
+    ),
+}
 
 
 def show(transaction: Transaction, name: str) -> pd.DataFrame:
@@ -99,6 +106,8 @@ def _why_empty(
     transaction: Transaction, query: SavedQuery, parameters: Row, series: list[Row]
 ) -> str | None:
     """Explain an empty result by what the store lacks, judging the query's needs from its text."""
+    if query.name in _EMPTY_REASONS:
+        return _EMPTY_REASONS[query.name]
     if "COMPARED_WITH" in query.text:
         baseline, name = parameters["baseline"], parameters.get("series")
         walkers = [row["name"] for row in transaction.run("internal/read_walkers", series=baseline)]

@@ -11,7 +11,14 @@ SOURCE = ("source", "sourceKey", "sourceAllowed")
 
 
 class PatternRow(NamedTuple):
-    """A pattern's node. Cypher and exports carry it as a list, so the fields' order is fixed."""
+    """A pattern's node. Cypher and exports carry it as a list, so the fields' order is fixed.
+
+    Attributes:
+        rare: Whether it has the label `Rare`.
+        visit_rows: For each range of its visits, in order of time: the first row, the last row and
+            the number of visits. A property cannot hold a list of lists, so they lie end to end.
+        visit_times: For each range, the times of those two rows, in nanoseconds since 1970.
+    """
 
     id: int
     visits: int
@@ -26,6 +33,9 @@ class PatternRow(NamedTuple):
     dwell: float | None = None
     first: int | None = None
     last: int | None = None
+    rare: bool = False
+    visit_rows: list[int] | None = None
+    visit_times: list[int] | None = None
 
 
 class TransitionRow(NamedTuple):

@@ -1,5 +1,6 @@
 """Putting a series into the store, and taking it out. Each runs inside one transaction."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
@@ -17,6 +18,9 @@ _BYTES_PER_STATEMENT = 8 << 20
 _ANOMALIES_PER_STATEMENT = 1_000
 # An anomaly gets at most this many BLAMES relationships. Its `channels` property names all.
 _MAX_BLAMED_CHANNELS = 10
+# An anomaly's caption is its sentence up to the first of these, and at most this long.
+_END_OF_HEADLINE = re.compile(r";| for \d| in \d| \(compare |, |\.$")
+_MAX_HEADLINE = 48
 # Properties that some series lack, and that a replacement must not inherit.
 _OPTIONAL_PROPERTIES = dict.fromkeys(
     ("step", "startTime", "endTime", "cluster", "parts", "partStarts")
@@ -83,17 +87,29 @@ def delete_series(transaction: Transaction, name: str) -> int:
     return len(labels)
 
 
-def update_graphs(transaction: Transaction, name: str, before: list[Row], after: list[Row]) -> None:
-    """Write only the counts that differ, and the transitions that are new or gone."""
+def update_graphs(
+    transaction: Transaction, name: str, before: list[Row], after: list[Row], whole: bool = False
+) -> None:
+    """Write only the patterns and transitions that differ, are new or are gone.
+
+    With `whole`, all transitions are written, since those of an older release have no captions.
+    """
     changes = []
     for old, new in zip(before, after, strict=True):
         edges, pairs = set(old["transitions"]), {edge[:2] for edge in new["transitions"]}
         nodes = zip(old["patterns"], new["patterns"], strict=True)
+        # A transition that θ has moved across needs another caption.
+        low, high = sorted(graph["properties"]["theta"] for graph in (old, new))
+        stale = [
+            edge
+            for edge in new["transitions"]
+            if whole or edge not in edges or low <= edge.normality < high
+        ]
         changes.append(
             {
                 "properties": new["properties"],
                 "patterns": [_counts(now) for then, now in nodes if _counts(now) != _counts(then)],
-                "transitions": [list(edge) for edge in new["transitions"] if edge not in edges],
+                "transitions": list(map(list, stale)),
                 "gone": [list(edge[:2]) for edge in edges if edge[:2] not in pairs],
             }
         )
@@ -118,7 +134,12 @@ def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row
     def graph(anomaly: Row) -> tuple[str, int]:
         return anomaly["properties"]["channel"], anomaly["properties"]["window"]
 
-    ranked = sorted((each for each in anomalies if each["properties"].get("rank")), key=graph)
+    ranked = [
+        each | {"properties": own | {"caption": anomaly_caption(own["rank"], own.get("why"))}}
+        for each in anomalies
+        if (own := each["properties"]).get("rank")
+    ]
+    ranked.sort(key=graph)
     for start in range(0, len(ranked), _ANOMALIES_PER_STATEMENT):
         groups = [
             {"channel": channel, "window": window, "anomalies": list(group)}
@@ -142,10 +163,19 @@ def write_anomalies(transaction: Transaction, name: str, anomalies: Sequence[Row
         transaction.run("internal/write_former_anomalies", series=name, anomalies=former)
 
 
-def _counts(node: PatternRow) -> list[float | None]:
+def anomaly_caption(rank: int, why: str | None) -> str:
+    """Return the rank and the start of the sentence, as in "#1 Stuck at 968"."""
+    headline = _END_OF_HEADLINE.split((why or "").replace(" did not come", " is missing;"))[0]
+    if len(headline) > _MAX_HEADLINE:
+        headline = headline[: _MAX_HEADLINE - 1] + "…"
+    return f"#{rank} {headline}".rstrip()
+
+
+def _counts(node: PatternRow) -> list[object]:
     """Return a pattern's id, and all that an append can change of it."""
     degrees = (node.degree, node.in_degree, node.out_degree)
-    return [node.id, node.visits, *degrees, node.dwell, node.first, node.last]
+    stays = (node.dwell, node.first, node.last)
+    return [node.id, node.visits, *degrees, *stays, node.rare, node.visit_rows, node.visit_times]
 
 
 def _clear(transaction: Transaction, name: str, upgrading: bool = False) -> None:

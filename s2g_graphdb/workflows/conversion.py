@@ -10,6 +10,7 @@ from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.errors import StoreError
 from s2g_graphdb.matching.fingerprint import fingerprint
 from s2g_graphdb.matching.signer import signer_of
+from s2g_graphdb.matching.vocabulary import shared_paths
 from s2g_graphdb.model.freezing import freeze, restore
 from s2g_graphdb.model.model import Model
 from s2g_graphdb.series.anomaly import Anomaly
@@ -154,8 +155,12 @@ def anomaly_properties(findings: Findings, anomaly: Anomaly) -> Row:
 def anomaly_records(findings: Findings, anomalies: Sequence[Anomaly]) -> list[Row]:
     timeline, model = findings.timeline, findings.model
     records, steps_left = [], _MAX_STORED_STEPS
-    for anomaly in anomalies:
+    paths = shared_paths(model, timeline.values, anomalies)
+    for anomaly, shared in zip(anomalies, paths, strict=True):
         properties = anomaly_properties(findings, anomaly)
+        if shared is not None:
+            properties["pathShapes"] = shared.shapes.ravel().tolist()
+            properties |= {"pathRadii": shared.radii.tolist(), "pathWords": shared.words}
         record: Row = {"properties": properties, "label": None, "path": [], "holes": []}
         if len(model.channels) > 1:
             record["ties"] = list(map(list, anomaly.broken_ties))

@@ -5,14 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray
-from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.graph.tables import Patterns, Transitions
+from s2g_graphdb.graph.clusters.graph import ClusterGraph
+from s2g_graphdb.graph.pattern_graph import RARE_SHARE, PatternGraph
+from s2g_graphdb.graph.tables import Patterns, Transitions, Walk
+from s2g_graphdb.matching.vocabulary import graph_words
 from s2g_graphdb.scoring.theta import Excursions
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.timeline import NO_ROW, Timeline
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.records import PatternRow, TransitionRow
 from s2g_graphdb.workflows.findings import Findings
+from s2g_graphdb.workflows.visits import VisitLists, VisitLog
 
 _CHANCE_EXCURSIONS = 10
 """A graph also keeps its deepest this many excursions of chance, which a higher θ brings out."""
@@ -25,30 +28,42 @@ _ROUNDING = 1e-9
 
 
 def graph_records(findings: Findings, anomalies: Sequence[Anomaly]) -> list[Row]:
-    """Return the records of a newly fitted series' graphs, with their excursions."""
+    """Return the records of a newly fitted series' graphs, with their excursions and visits."""
     timeline, listed = findings.timeline, _listed(len(findings.timeline), anomalies)
-    records = []
+    records, log = [], VisitLog(timeline, len(timeline))
     for index, graph in enumerate(findings.model.graphs):
-        found = _excursions(graph, timeline)
+        walk, found = _walked(graph, timeline)
         chance = found.chance_depth(listed) + _ROUNDING
         count = min(np.count_nonzero(found.depths > chance) + _CHANCE_EXCURSIONS, _MAX_EXCURSIONS)
         deepest = np.sort(np.argsort(-found.depths, kind="stable")[:count])
         kept = _as_properties(_rows_of(found, deepest, timeline))
-        records.append(_graph_record(index, graph, kept | {"chanceDepth": chance}))
+        kept |= {"chanceDepth": chance, "caption": _caption(graph, timeline)}
+        if words := graph_words(graph):
+            kept["words"] = words
+        rare = _rare(graph)
+        records.append(_graph_record(index, graph, kept, rare, log.of(graph, walk, rare)))
     return records
 
 
-def extended_records(findings: Findings, before: Sequence[Row], unsettled: int) -> list[Row]:
-    """Return the records after an append, with the excursions that end after `unsettled` added."""
-    records = []
+def extended_records(
+    findings: Findings, before: Sequence[Row], unsettled: int, known: int
+) -> list[Row]:
+    """Return the records after an append to the first `known` points of the findings' timeline.
+
+    The new visits are added, and so are the excursions that end after `unsettled`.
+    """
+    timeline = findings.timeline
+    records, log = [], VisitLog(timeline, (findings.offset or 0) + len(timeline))
     for index, (graph, old) in enumerate(zip(findings.model.graphs, before, strict=True)):
-        kept, found = old["properties"], _excursions(graph, findings.timeline)
+        kept, (walk, found) = old["properties"], _walked(graph, timeline)
         fresh = np.flatnonzero((found.depths > kept["chanceDepth"]) & (found.ends > unsettled))
-        rows, changes = _rows_of(found, fresh, findings.timeline), {}
+        rows, changes = _rows_of(found, fresh, timeline), {}
         if rows:
             earlier = [each for each in _stored_rows(kept) if each[0] < rows[0][0]]
             changes = _as_properties([*earlier, *rows][-_MAX_EXCURSIONS:])
-        records.append(_graph_record(index, graph, changes))
+        rare = _rare(graph)
+        visits = log.extended(graph, walk, rare, old["patterns"], unsettled, known)
+        records.append(_graph_record(index, graph, changes, rare, visits))
     return records
 
 
@@ -74,7 +89,9 @@ def graph_tables(graph: Row) -> tuple[Patterns, Transitions]:
     )
 
 
-def _graph_record(index: int, graph: PatternGraph, excursions: Row) -> Row:
+def _graph_record(
+    index: int, graph: PatternGraph, more: Row, rare: BoolArray, visits: VisitLists
+) -> Row:
     nodes, edges = graph.patterns, graph.transitions
     properties = {
         "index": index,
@@ -94,13 +111,32 @@ def _graph_record(index: int, graph: PatternGraph, excursions: Row) -> Row:
     columns: list[np.ndarray] = [np.arange(len(nodes.angle)), nodes.visits]
     columns += [graph.degree, graph.in_degree, graph.out_degree]
     columns += [nodes.angle, nodes.radius, graph.x, graph.y, nodes.shape]
-    columns += [nodes.dwell, nodes.first, nodes.last] if len(nodes.dwell) else []
+    stays = [nodes.dwell, nodes.first, nodes.last]
+    columns += [*(stays if len(nodes.dwell) else [np.full(len(rare), None)] * len(stays)), rare]
     steps = (edges.source, edges.target, edges.weight, graph.normality)
     return {
-        "properties": properties | excursions,
-        "patterns": list(map(PatternRow, *(column.tolist() for column in columns))),
+        "properties": properties | more,
+        "patterns": list(map(PatternRow, *(column.tolist() for column in columns), *visits)),
         "transitions": list(map(TransitionRow, *(column.tolist() for column in steps))),
     }
+
+
+def _caption(graph: PatternGraph, timeline: Timeline) -> str:
+    caption = f"{graph.view} {graph.window}"
+    return f"{graph.channel} {caption}" if len(timeline.channels) > 1 else caption
+
+
+def _rare(graph: PatternGraph) -> BoolArray:
+    """Return which patterns no θ-normal transition touches. The unmatched one is always rare.
+
+    A walk may rest at one pattern and hardly take a step, so one that holds much time is not rare.
+    """
+    edges, normal = graph.transitions, graph.theta_normality(graph.telling_theta)
+    time = graph.occupancy if isinstance(graph, ClusterGraph) else graph.patterns.visits
+    rare = np.asarray(time <= RARE_SHARE * time.sum())
+    rare[edges.source[normal]] = rare[edges.target[normal]] = False
+    rare[-1:] |= isinstance(graph, ClusterGraph)
+    return rare
 
 
 def _amplitude(patterns: Patterns) -> float:
@@ -117,8 +153,9 @@ def _listed(size: int, anomalies: Sequence[Anomaly]) -> BoolArray:
     return listed
 
 
-def _excursions(graph: PatternGraph, timeline: Timeline) -> Excursions:
-    return Excursions.of(graph, graph.walk(timeline.values_of(graph.channel)), len(timeline))
+def _walked(graph: PatternGraph, timeline: Timeline) -> tuple[Walk, Excursions]:
+    walk = graph.walk(timeline.values_of(graph.channel))
+    return walk, Excursions.of(graph, walk, len(timeline))
 
 
 _ExcursionRow = tuple[int, int, list[int]]

@@ -95,7 +95,8 @@ def append_rows(
     findings = Findings.against(extended, timeline, offset=first)
 
     transaction.run("internal/drop_comparisons", series=name, keep_own=False)
-    update_graphs(transaction, name, graphs, extended_records(findings, graphs, unsettled - first))
+    records = extended_records(findings, graphs, unsettled - first, points - first)
+    update_graphs(transaction, name, graphs, records)
     last_chunk = chunks[-1]["start"]
     transaction.run("internal/delete_chunks", series=name, start=last_chunk)
     rewritten = concatenated([stored.cut(last_chunk - offset, len(stored)), new])

@@ -78,6 +78,11 @@ def _graph_problems(graph: Row) -> Iterator[str]:
         yield f"weights add up to {total}, but the walk has {kept['steps']} steps"
     if (total := sum(node.visits for node in nodes)) != kept["crossings"]:
         yield f"visits add up to {total}, but the walk has {kept['crossings']} crossings"
+    # The patterns of an older release have no ranges.
+    if any(
+        node.visit_rows is not None and sum(node.visit_rows[2::3]) != node.visits for node in nodes
+    ):
+        yield "the ranges of a pattern's visits do not add up to its visits"
     leaving = Counter(edge.source for edge in edges)
     arriving = Counter(edge.target for edge in edges)
     if any(

@@ -14,9 +14,16 @@ from s2g_graphdb.errors import StoreError
 from s2g_graphdb.matching.closeness import SIGNATURE_SIZE
 from s2g_graphdb.store.database import Database, ReadOnlyError, Transaction
 from s2g_graphdb.store.frames import Row
-from s2g_graphdb.store.loading import load_anomalies, load_timeline
-from s2g_graphdb.store.schema import FORMAT, is_outdated, needs_refit, widen_signatures
-from s2g_graphdb.store.writing import put_series
+from s2g_graphdb.store.loading import load_anomalies, load_graphs, load_timeline
+from s2g_graphdb.store.schema import (
+    FORMAT,
+    complete_indexes,
+    is_outdated,
+    lacks_indexes,
+    needs_refit,
+    widen_signatures,
+)
+from s2g_graphdb.store.writing import anomaly_caption, put_series, update_graphs
 
 logger = logging.getLogger(__name__)
 
@@ -24,18 +31,20 @@ logger = logging.getLogger(__name__)
 def bring_up_to_date(database: Database, names: Iterable[object]) -> None:
     """Upgrade each series that needs it in its own transaction. Unknown names are ignored."""
     wanted = [name for name in names if isinstance(name, str)]
-    size, outdated = _outdated(database, wanted)
-    if size != SIGNATURE_SIZE:
-        with suppress(ReadOnlyError):
+    (size, outdated), incomplete = database.read(
+        lambda tx: (_outdated(tx, wanted), lacks_indexes(tx))
+    )
+    with suppress(ReadOnlyError):
+        if size != SIGNATURE_SIZE:
             _upgrade_store(database)
+        if incomplete:
+            complete_indexes(database)
     for series in outdated:
         _upgrade_series(database, series)
 
 
-def _outdated(database: Database, names: list[str]) -> tuple[int | None, list[Row]]:
-    (found,) = database.read(
-        lambda tx: tx.run("internal/outdated_series", names=names, format=FORMAT)
-    )
+def _outdated(transaction: Transaction, names: list[str]) -> tuple[int | None, list[Row]]:
+    (found,) = transaction.run("internal/outdated_series", names=names, format=FORMAT)
     return found["size"], found["series"]
 
 
@@ -47,7 +56,7 @@ def _upgrade_store(database: Database) -> None:
         if store["size"] != SIGNATURE_SIZE:
             # Each of these commits by itself, and can be done again after a crash.
             widen_signatures(database)
-            for series in _outdated(database, store["labelled"])[1]:
+            for series in database.read(partial(_outdated, names=store["labelled"]))[1]:
                 _upgrade_series(database, series)
             transaction.run("internal/set_signature_size", size=SIGNATURE_SIZE)
 
@@ -104,8 +113,10 @@ def _complete(transaction: Transaction, series: Row, first_format: bool) -> None
 
     name, findings = series["name"], rescored(transaction, series, None)
     anomalies, changes = stored_anomalies(transaction, name, findings), Row(format=FORMAT)
-    graphs = [graph["properties"] for graph in graph_records(findings, anomalies)]
-    transaction.run("internal/set_graphs", series=name, graphs=graphs)
+    graphs = graph_records(findings, anomalies)
+    update_graphs(transaction, name, load_graphs(transaction, name), graphs, whole=True)
+    captions = [anomaly_caption(anomaly.rank, anomaly.why) for anomaly in anomalies]
+    transaction.run("internal/caption_anomalies", series=name, captions=captions)
     if first_format:
         transaction.run(
             "internal/write_explanations",

@@ -20,7 +20,8 @@ from s2g_graphdb.store.values import zoned
 from s2g_graphdb.workflows.conversion import anomaly_properties, load_model
 from s2g_graphdb.workflows.findings import Findings
 
-_MOST_PLACES = 100
+MOST_PLACES = 100
+"""A comparison names at most this many places of new behaviour."""
 
 
 def lock_pair(transaction: Transaction, baseline: str, name: str) -> Row:
@@ -60,8 +61,9 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: boo
     findings = findings_on(transaction, baseline, series, checked)
     timeline, (taken, first_rows, points) = findings.timeline, walked(findings)
     found = findings.model.anomalies(timeline.values, findings.scores)
-    new = _new(transaction, baseline, findings, found)
-    places = [timeline.locate(findings.explained(anomaly)) for anomaly in new[:_MOST_PLACES]]
+    own = load_spans(transaction, baseline, signatures=True) if found else []
+    new = new_anomalies(findings, found, own)
+    places = [timeline.locate(findings.explained(anomaly)) for anomaly in new[:MOST_PLACES]]
     properties = {
         "steps": int(taken.weight.sum()),
         "unusual": float(np.mean(findings.scores > findings.model.threshold)),
@@ -88,15 +90,12 @@ def ensure_walk(transaction: Transaction, baseline: str, name: str, checked: boo
     return series
 
 
-def _new(
-    transaction: Transaction, baseline: str, findings: Findings, found: list[Anomaly]
-) -> list[Anomaly]:
-    """Return the found anomalies that are no look-alike of one of the baseline's own.
+def new_anomalies(findings: Findings, found: list[Anomaly], own: list[Row]) -> list[Anomaly]:
+    """Return the found anomalies that are no look-alike of one of the baseline's `own`.
 
     One whose every step the baseline has taken, on every graph, is not new either.
     """
-    own = load_spans(transaction, baseline, signatures=True) if found else []
-    if not own:
+    if not own or not found:
         return found
     properties = [anomaly_properties(findings, findings.explained(each)) for each in found]
     signatures = np.array([each["signature"] for each in properties])
