@@ -34,11 +34,12 @@ WITH s, g, a, asked, {
        since: p.visitTimes[2 * i], until: p.visitTimes[2 * i + 1]
      } AS range
 ORDER BY range.start, range.pattern
-WITH s, g, a, asked, collect(range) AS ranges
-// The ranges of a path that lie within a window of each other are one occasion.
+// The ranges of a path are one occasion if they lie within a window, or within its own length.
+WITH s, g, a, asked, collect(range) AS ranges,
+     CASE WHEN a.end - a.start > g.window THEN a.end - a.start ELSE g.window END AS reach
 UNWIND CASE WHEN a IS NULL THEN [range IN ranges | {parts: [range]}]
   ELSE reduce(merged = [], next IN ranges |
-    CASE WHEN size(merged) = 0 OR next.start > merged[-1].end + g.window
+    CASE WHEN size(merged) = 0 OR next.start > merged[-1].end + reach
          THEN merged + {end: next.end, parts: [next]}
          ELSE merged[..-1] + {
            end: CASE WHEN next.end > merged[-1].end THEN next.end ELSE merged[-1].end END,
@@ -58,9 +59,9 @@ WITH s, g, a, asked, start, end, visits, exact, patterns,
 // A row that is not exact holds several visits: one at each of its ends, and the rest in between.
 RETURN start, end, times[0] AS start_time, times[1] AS end_time, visits, exact, patterns,
        CASE WHEN a IS NOT NULL THEN toFloat(size(patterns)) / asked END AS path_share,
-       COLLECT {
+       CASE WHEN coalesce($rank, $pattern) IS NOT NULL THEN COLLECT {
          MATCH (s)-[:HAS_ANOMALY]->(other:S2GAnomaly {significant: true})
          WHERE other.start < end + g.window / 2 AND start - g.window / 2 < other.end
          RETURN other.rank AS rank ORDER BY rank
-       } AS anomalies, g.channel AS channel, g.window AS window
+       } END AS anomalies, g.channel AS channel, g.window AS window
 ORDER BY start_time, start, patterns

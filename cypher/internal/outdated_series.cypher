@@ -1,8 +1,9 @@
-// The size of the store's signatures, and those of these series that an older release wrote.
+// The size of the store's signatures, the digest of its indexes, and those of these series that an
+// older release wrote.
 // Format 1 stored neither signatureSize nor a series' format.
 CYPHER 5
 OPTIONAL MATCH (store:S2GStore)
-RETURN store.signatureSize AS size,
+RETURN store.signatureSize AS size, store.schemaDigest AS digest,
        COLLECT {
          UNWIND $names AS name
          MATCH (s:S2GSeries {name: name})

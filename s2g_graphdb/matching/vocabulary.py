@@ -126,7 +126,7 @@ def _path(values: FloatArray, anomaly: Anomaly, size: int, usual: FloatArray) ->
 def _shapes(windows: FloatArray) -> FloatArray:
     """Return the shapes at unit length of those windows that are not flat and have no hole."""
     width = windows.shape[1] // SHAPE_VALUES
-    shapes = _unit(windows.reshape(len(windows), SHAPE_VALUES, width).mean(axis=2))
+    shapes = _unit(windows.reshape(len(windows), SHAPE_VALUES, width) @ np.full(width, 1 / width))
     return np.asarray(shapes[shapes.any(axis=1)])
 
 

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from neo4j.exceptions import ClientError
 
 from s2g_graphdb.cypher.library import SERIES_PARAMETERS, SavedQuery
 from s2g_graphdb.errors import InputError, StoreError
-from s2g_graphdb.store.database import Transaction
+from s2g_graphdb.store.database import Transaction, first_line
 from s2g_graphdb.store.frames import Row, frame
 from s2g_graphdb.store.values import as_given
 
@@ -33,6 +34,8 @@ _SHOW_COLUMNS = {
     "appends": "appends",
     "cluster": "cluster",
 }
+# Neo4j reports a time that it cannot read as an error of syntax.
+_VALUE_ERRORS = ("Statement.SyntaxError", "Statement.TypeError", "Statement.ArgumentError")
 _EMPTY_REASONS = {
     "pattern_visits": "the series has no such rank, graph or visited pattern. See: s2g show NAME",
     "same_path": "no series with a close fingerprint has walked it, or the rank is not stored.",
@@ -96,7 +99,15 @@ def saved(transaction: Transaction, query: SavedQuery, given: Mapping[str, Any])
             logger.info("Using the example %s=%s. Change it with -p %s=...", key, value, key)
     names = sorted({parameters.get(key) or "" for key in SERIES_PARAMETERS} - {""})
     series = [transaction.series(name) for name in names]
-    table = transaction.table(query.name, **parameters)
+    try:
+        table = transaction.table(query.name, **parameters)
+    except ClientError as error:
+        if not given or not (error.code or "").endswith(_VALUE_ERRORS):
+            raise
+        raise StoreError(
+            f"The query {query.name} cannot use its parameters ({first_line(error.message)}). "
+            "Give times as 2026-03-01T08:00, and rows, ranks and counts as whole numbers."
+        ) from error
     if table.empty and (reason := _why_empty(transaction, query, parameters, series)):
         logger.info("No rows: %s", reason)
     return table

@@ -257,7 +257,7 @@ class Database:
             return self._driver.get_server_info().agent
         except (exceptions.DriverError, OSError, ValueError) as error:
             raise ServerError(
-                f"No Neo4j answers at {self._address()} ({_first_line(error)}). {self._remedy()}"
+                f"No Neo4j answers at {self._address()} ({first_line(error)}). {self._remedy()}"
             ) from error
 
     def _session(self, mode: str) -> neo4j.Session:
@@ -330,7 +330,7 @@ class Database:
                 "Neo4j has too little memory for this, and nothing was changed. "
                 "Give it a larger heap (see docs/server.md), or store fewer columns at once."
             )
-        return StoreError(f"Neo4j refused the request: {_first_line(error.message)} ({error.code})")
+        return StoreError(f"Neo4j refused the request: {first_line(error.message)} ({error.code})")
 
     def _remedy(self) -> str:
         if self.connection.local:
@@ -344,7 +344,7 @@ class Database:
 
 
 def _query_advice(error: exceptions.ClientError) -> str:
-    cause = _first_line(error.message)
+    cause = first_line(error.message)
     if error.code.endswith("AccessMode"):
         return "This query writes, and queries are read-only by default. Add --write to allow it."
     if error.code.endswith("ParameterMissing"):
@@ -352,5 +352,5 @@ def _query_advice(error: exceptions.ClientError) -> str:
     return f"Neo4j cannot run this query: {cause}"
 
 
-def _first_line(message: object) -> str:
+def first_line(message: object) -> str:
     return str(message).strip().split("\n")[0].rstrip(".:")

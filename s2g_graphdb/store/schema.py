@@ -72,24 +72,20 @@ def widen_signatures(database: Database) -> None:
     _create_indexes(database)
 
 
-def lacks_indexes(transaction: Transaction) -> bool:
-    """Whether the store was set up with other constraints and indexes than this release has."""
-    return bool(transaction.run("internal/read_schema")[0]["digest"] != _schema_digest())
-
-
 def complete_indexes(database: Database) -> None:
     """Create those constraints and indexes of this release that an older store lacks."""
 
     def locked(transaction: Transaction) -> None:
-        transaction.run("internal/lock_store")
-        if lacks_indexes(transaction):
+        stores = transaction.run("internal/lock_store")
+        if any(store["digest"] != schema_digest() for store in stores):
             _create_indexes(database)
-            transaction.run("internal/set_schema", digest=_schema_digest())
+            transaction.run("internal/set_schema", digest=schema_digest())
 
     database.write(locked)
 
 
-def _schema_digest() -> str:
+def schema_digest() -> str:
+    """Return the mark of a store that has the constraints and indexes of this release."""
     return sha256(cypher("internal/schema").encode()).hexdigest()[:16]
 
 
@@ -97,7 +93,7 @@ def _create(database: Database) -> None:
     _create_indexes(database)
     # The format is written last, so that a set-up that was cut short is done again.
     database.write(lambda tx: tx.run("internal/write_format", format=FORMAT, size=SIGNATURE_SIZE))
-    database.write(lambda tx: tx.run("internal/set_schema", digest=_schema_digest()))
+    database.write(lambda tx: tx.run("internal/set_schema", digest=schema_digest()))
 
 
 def _create_indexes(database: Database) -> None:

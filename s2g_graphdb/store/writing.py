@@ -19,7 +19,7 @@ _ANOMALIES_PER_STATEMENT = 1_000
 # An anomaly gets at most this many BLAMES relationships. Its `channels` property names all.
 _MAX_BLAMED_CHANNELS = 10
 # An anomaly's caption is its sentence up to the first of these, and at most this long.
-_END_OF_HEADLINE = re.compile(r";| for \d| in \d| \(compare |, |\.$")
+_END_OF_HEADLINE = re.compile(r";| for (?:at least )?\d| in \d| \(compare |, |\.$")
 _MAX_HEADLINE = 48
 # Properties that some series lack, and that a replacement must not inherit.
 _OPTIONAL_PROPERTIES = dict.fromkeys(

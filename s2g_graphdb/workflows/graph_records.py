@@ -117,7 +117,7 @@ def _graph_record(
     return {
         "properties": properties | more,
         "patterns": list(map(PatternRow, *(column.tolist() for column in columns), *visits)),
-        "transitions": list(map(TransitionRow, *(column.tolist() for column in steps))),
+        "transitions": list(map(TransitionRow._make, np.column_stack(steps).tolist())),
     }
 
 
@@ -163,12 +163,15 @@ _ExcursionRow = tuple[int, int, list[int]]
 
 def _rows_of(found: Excursions, chosen: np.ndarray, timeline: Timeline) -> list[_ExcursionRow]:
     """Return the first row, the end row and the steps of each chosen excursion."""
-    rows = []
-    for index in chosen.tolist():
-        own = timeline.rows_between(found.starts[index], found.ends[index])
-        if len(own := own[own != NO_ROW]):
-            steps = found.steps[slice(*np.searchsorted(found.owners, [index, index + 1]))]
-            rows.append((int(own.min()), int(own.max()) + 1, steps.tolist()))
+    rows, edges = [], np.searchsorted(found.owners, [chosen, chosen + 1])
+    spans = np.column_stack([found.starts[chosen], found.ends[chosen], *edges])
+    for start, end, first, last in spans.tolist():
+        if timeline.rows is not None:
+            own = timeline.rows[start:end]
+            own = own[own != NO_ROW]
+            start, end = (int(own.min()), int(own.max()) + 1) if len(own) else (0, 0)
+        if start < end:
+            rows.append((start, end, found.steps[first:last].tolist()))
     return rows
 
 

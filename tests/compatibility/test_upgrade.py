@@ -13,6 +13,7 @@ from compatibility.raw_database import contents
 from compatibility.releases import pinned_releases
 from compatibility.restoring import Use
 from compatibility.sample_store import recording_of
+from styling import assert_styled
 
 from s2g_graphdb import PatternStore, S2GError
 from s2g_graphdb.matching.closeness import SIGNATURE_SIZE
@@ -156,6 +157,21 @@ def test_a_series_of_the_papers_method_only_gains_its_sentences(old, caplog):
     assert (
         old.query(WALKS).equals(walks) and format_of(old) == FORMAT and "pump" not in refits(caplog)
     )
+
+
+@on(OUTDATED)
+def test_an_old_series_gains_labels_captions_visits_and_words(old):
+    old.export(["pump", "line"], "old.s2g")
+    for imported in (False, True):
+        if imported:
+            old.import_("old.s2g", replace=True)
+        for name in ("pump", "line"):
+            assert len(old.saved("pattern_visits", {"series": name, "rank": 1}))
+            assert_styled(old, name)
+    old.export("line", "line.s2g")
+    old.import_("line.s2g", name="twin")
+    found = old.saved("same_path", {"series": "line", "rank": 1}).set_index("series")
+    assert found["closeness"]["twin"] == pytest.approx(1) and found["path_share"]["twin"] > 0
 
 
 @on(OUTDATED)

@@ -19,8 +19,8 @@ from s2g_graphdb.store.schema import (
     FORMAT,
     complete_indexes,
     is_outdated,
-    lacks_indexes,
     needs_refit,
+    schema_digest,
     widen_signatures,
 )
 from s2g_graphdb.store.writing import anomaly_caption, put_series, update_graphs
@@ -31,21 +31,18 @@ logger = logging.getLogger(__name__)
 def bring_up_to_date(database: Database, names: Iterable[object]) -> None:
     """Upgrade each series that needs it in its own transaction. Unknown names are ignored."""
     wanted = [name for name in names if isinstance(name, str)]
-    (size, outdated), incomplete = database.read(
-        lambda tx: (_outdated(tx, wanted), lacks_indexes(tx))
-    )
+    found = database.read(partial(_outdated, names=wanted))
     with suppress(ReadOnlyError):
-        if size != SIGNATURE_SIZE:
+        if found["size"] != SIGNATURE_SIZE:
             _upgrade_store(database)
-        if incomplete:
+        if found["digest"] != schema_digest():
             complete_indexes(database)
-    for series in outdated:
+    for series in found["series"]:
         _upgrade_series(database, series)
 
 
-def _outdated(transaction: Transaction, names: list[str]) -> tuple[int | None, list[Row]]:
-    (found,) = transaction.run("internal/outdated_series", names=names, format=FORMAT)
-    return found["size"], found["series"]
+def _outdated(transaction: Transaction, names: list[str]) -> Row:
+    return transaction.run("internal/outdated_series", names=names, format=FORMAT)[0]
 
 
 def _upgrade_store(database: Database) -> None:
@@ -56,7 +53,7 @@ def _upgrade_store(database: Database) -> None:
         if store["size"] != SIGNATURE_SIZE:
             # Each of these commits by itself, and can be done again after a crash.
             widen_signatures(database)
-            for series in database.read(partial(_outdated, names=store["labelled"]))[1]:
+            for series in database.read(partial(_outdated, names=store["labelled"]))["series"]:
                 _upgrade_series(database, series)
             transaction.run("internal/set_signature_size", size=SIGNATURE_SIZE)
 

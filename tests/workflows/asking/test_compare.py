@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from machines import count, failing, healthy
+from machines import PAPER, count, failing, healthy, timed
 
 from s2g_graphdb import S2GError
 
@@ -58,3 +58,56 @@ def test_similar_and_cluster_ignore_offset_scale_and_length(store):
     assert groups[0] == ["noise"]
     assert sorted(groups[1:]) == [["20-0", "20-1", "20-2"], ["90-0", "90-1", "90-2"]]
     assert count(store, "(:Series {name: 'noise', cluster: 0})") == 1
+
+
+def test_a_stretch_is_held_against_the_rest(store_with, s2g):
+    store = store_with("a", timed(failing(1)))
+    calm, stuck = (
+        s2g.json("compare", "a", "--from", start, "--to", start + 600)[0]
+        for start in (3_000, 4_300)
+    )
+    assert calm["normal_share"] > 0.9 > 0.8 > stuck["normal_share"]
+    assert calm["new_behaviour"] == [] and calm["unusual_share"] == 0
+    (place,) = stuck["new_behaviour"]
+    assert abs(place["start"] - 4_500) < 40 and abs(place["end"] - 4_628) < 40
+    (levels,) = stuck["channels"]
+    assert levels["median"] == pytest.approx(np.median(failing(1)[4_300:4_900]))
+    by_time = store.compare("a", start="2026-03-03 23:40", end="2026-03-04 09:39").iloc[0]
+    assert (by_time["start"], by_time["end"]) == (4_300, 4_900)
+    assert by_time["normal_share"] == pytest.approx(stuck["normal_share"])
+    assert place["why"][:12] in s2g("compare", "a", "--from", 4_300, "--to", 4_900).stdout
+    assert count(store, "(:Series)") == 1 and not count(store, "()-[:TRAVERSED]->()")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"start": 0, "end": 6_000}, "too little of 'a' is left"),
+        ({"start": 0, "end": 7_000}, "does not hold"),
+        ({"start": 10}, "needs both of its ends"),
+        ({"name": "a", "start": 0, "end": 500}, "either two series"),
+        ({"start": 0, "end": 500, "report": "x.html"}, "Leave out --report"),
+    ],
+)
+def test_a_stretch_that_cannot_be_compared_is_refused(store_with, arguments, words):
+    store = store_with("a", timed(failing(1)))
+    with pytest.raises(S2GError, match=words):
+        store.compare("a", **arguments)
+
+
+# On the paper's graph, a foreign shape follows much of the same ring.
+@pytest.mark.parametrize(("settings", "most"), [({}, 0.4), (PAPER, 0.7)], ids=["default", "paper"])
+def test_a_long_change_that_the_stored_graphs_learned_is_still_new(store, settings, most):
+    store.ingest("a", np.r_[healthy(1, 4_000), healthy(2, 3_000, period=23)], **settings)
+    assert store.compare("a", start=4_000, end=7_000)["normal_share"][0] < most
+    assert store.compare("a", start=5_000, end=6_000)["normal_share"][0] > 0.8
+
+
+@pytest.mark.slow
+def test_the_week_of_the_blizzard_differs_and_an_ordinary_one_does_not(store, s2g, shared_data):
+    s2g("ingest", shared_data / "wild" / "nyc_taxi.csv", "--name", "taxi")
+    blizzard = store.compare("taxi", start="2015-01-25", end="2015-01-31").iloc[0]
+    ordinary = store.compare("taxi", start="2014-10-12", end="2014-10-18").iloc[0]
+    assert blizzard["normal_share"] < 0.85 < 0.9 < ordinary["normal_share"]
+    assert len(blizzard["new_behaviour"]) == 1 and not ordinary["new_behaviour"]
+    assert store.saved("changed_between", {"series": "taxi"})["kind"][0] == "anomaly"
