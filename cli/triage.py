@@ -19,10 +19,10 @@ _TRIAGE_TABLE_ROWS = 20
 @since_option
 @format_option
 def incidents(tag: str | None, since: str | None, output_format: str) -> None:
-    """List anomalies that overlap in time across series, as one row each.
+    """List anomalies that begin together across series, as one row each.
 
-    Those with the most series come first. Each names the series that moved first, and why. A
-    table holds twenty; CSV and JSON have all.
+    Those with the most series come first. Each is headed by its worst anomaly, and names the other
+    series in the order in which they began. A table holds twenty; CSV and JSON have all.
     """
     table = open_store().incidents(tag, since)
     if output_format == "table":
@@ -32,8 +32,8 @@ def incidents(tag: str | None, since: str | None, output_format: str) -> None:
                 "from": clock(row["start_time"]),
                 "to": clock(row["end_time"]),
                 "score": row["score"],
-                "first": row["first"],
-                "then": few(row["series"][1:]),
+                "worst": row["worst"],
+                "with": few([name for name in row["series"] if name != row["worst"]]),
                 "why": row["why"],
             }
             for row in table.head(_TRIAGE_TABLE_ROWS).to_dict("records")

@@ -34,13 +34,15 @@ const seriesOf = (anomalies) => [...new Set(anomalies.map((anomaly) => anomaly.s
 const whenOf = ({ period: times, rows }) =>
   times ? period(times) : `rows ${whole(rows[0])} to ${whole(rows[1])}`;
 
+const gist = ({ why }) => why.replace(/ \(compare .*?\)/, "");
+
 function labelOf({ label, suggested }) {
   return label && quoted(suggested ? `${label}?` : label, suggested ? "label suggested" : "label");
 }
 
 function incidentRow(incident, pick) {
-  const [first, ...others] = seriesOf(incident.anomalies);
-  const after = others.length ? ` first, then ${counted(others.length, "other")}` : "";
+  const [worst, ...others] = seriesOf(incident.anomalies);
+  const after = others.length ? ` and ${counted(others.length, "other")}` : "";
   return choice(
     () => pick.incident(incident),
     element("span", others.length ? "significant" : "", element("span", "rank", whole(others.length + 1))),
@@ -48,7 +50,7 @@ function incidentRow(incident, pick) {
       "span",
       "words",
       element("b", "", period(incident.period)),
-      element("span", "hint", quoted(first), after),
+      element("span", "hint", quoted(worst), after, " · ", quoted(gist(incident.anomalies[0]))),
     ),
     element("span", "number", brief(incident.score)),
   );
@@ -64,7 +66,7 @@ function kindRow(kind, pick) {
     element(
       "span",
       "words",
-      element("b", "", labelOf(example) || quoted(example.why.replace(/ \(compare .*?\)/, ""))),
+      element("b", "", labelOf(example) || quoted(gist(example))),
       element("span", "hint", quoted(example.series), where),
     ),
     element("span", "number", whole(kind.members.length)),

@@ -45,7 +45,7 @@ drawPage((report) => {
   showFleetHeader(report);
   const pick = {
     incident({ anomalies, at, period: times }) {
-      showCloseUps(`Incident of ${period(times)}`, "In the order in which they began.", anomalies);
+      showCloseUps(`Incident of ${period(times)}`, "The worst, then the others as they began.", anomalies);
       timeline.mark(anomalies, { raise: true, during: at });
     },
     kind({ anomalies, members }) {

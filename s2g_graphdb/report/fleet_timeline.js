@@ -1,6 +1,36 @@
 // One lane for each series. Only the lanes in sight exist, so a thousand scroll as ten do.
 
 const LANE = 28;
+// On a clock that is this many times as long as itself, a series is a sliver.
+const SLIVER = 8;
+
+const covering = (extents) =>
+  extents.reduce(
+    ([low, high], [from, to]) => [Math.min(low, from), Math.max(high, to, from + 1)],
+    [Infinity, -Infinity],
+  );
+
+const overlap = (one, other) => one[0] <= other[1] && other[0] <= one[1];
+
+/** The stretch of time to open on, or null if the series lie too far apart to share one. */
+function sharedStretch(extents) {
+  const length = ([from, to]) => Math.max(to - from, 1);
+  const median = (some) => some.map(length).sort((one, other) => one - other)[some.length >> 1];
+  if (!extents.length) return null;
+  if (SLIVER * median(extents) > length(covering(extents))) return covering(extents);
+  // Otherwise it is that of the series which run at the busiest moment, but for far longer ones.
+  const changes = extents.flatMap(([from, to]) => [[from, 1], [to, -1]]);
+  changes.sort((one, other) => one[0] - other[0] || other[1] - one[1]);
+  let [running, most, busiest] = [0, 1, null];
+  for (const [time, change] of changes) {
+    running += change;
+    if (running > most) [most, busiest] = [running, time];
+  }
+  if (busiest === null) return null;
+  const together = extents.filter((extent) => overlap(extent, [busiest, busiest]));
+  const longest = SLIVER * median(together);
+  return covering(together.filter((extent) => length(extent) <= longest));
+}
 
 class FleetTimeline {
   constructor(report, pick) {
@@ -8,18 +38,18 @@ class FleetTimeline {
     this.picked = new Set();
     this.first = [];
     const extents = report.series.filter((series) => series.timed).map((series) => series.extent);
-    this.extent = extents.reduce(
-      ([low, high], [from, to]) => [Math.min(low, from), Math.max(high, to, from + 1)],
-      [Infinity, -Infinity],
-    );
-    this.view = this.extent;
-    // On one clock, series from different years would each be a sliver.
-    const lengths = extents.map(([from, to]) => to - from).sort((one, other) => one - other);
-    const fills = lengths[lengths.length >> 1] > (this.extent[1] - this.extent[0]) / 8;
-    this.usualScale = byId("scale").value = fills ? "shared" : "own";
+    this.extent = covering(extents);
+    const together = sharedStretch(extents);
+    this.view = this.home = together ?? this.extent;
+    this.usualScale = byId("scale").value = together ? "shared" : "own";
+    if (String(this.home) === String(this.extent)) byId("all-time").remove();
     byId("scale").hidden = !extents.length;
 
-    byId("scale").onchange = byId("filter").oninput = () => this.arrange();
+    byId("scale").onchange = ({ target }) => {
+      this.view = target.value === "all" ? this.extent : this.home;
+      this.arrange();
+    };
+    byId("filter").oninput = () => this.arrange();
     byId("whole").onclick = () => this.showAll();
     this.box.onscroll = () => this.draw();
     this.room.onpointerdown = (event) => this.drag(event);
@@ -27,11 +57,16 @@ class FleetTimeline {
   }
 
   get shared() {
-    return byId("scale").value === "shared";
+    return byId("scale").value !== "own";
+  }
+
+  /** Whether a series lies outside the opening stretch, so that it is drawn at its own length. */
+  isApart(series) {
+    return this.shared && series.timed && this.view === this.home && !overlap(series.extent, this.home);
   }
 
   showAll() {
-    Object.assign(this, { view: this.extent, first: [] });
+    Object.assign(this, { view: this.home, first: [] });
     byId("filter").value = "";
     byId("scale").value = this.usualScale;
     this.arrange();
@@ -44,7 +79,7 @@ class FleetTimeline {
     this.first = [...new Set(anomalies.map((anomaly) => anomaly.owner).filter(Boolean))];
     byId("filter").value = "";
     byId("scale").value = during ? "shared" : this.usualScale;
-    this.view = this.extent;
+    this.view = this.home;
     if (during) {
       const [from, to] = this.first[0]?.extent ?? during;
       const margin = Math.max(2 * (during[1] - during[0]), (to - from) / 12, 1);
@@ -56,7 +91,8 @@ class FleetTimeline {
 
   arrange() {
     const words = byId("filter").value.toLowerCase();
-    const ordered = new Set([...this.first, ...this.report.series]);
+    const { series: all } = this.report;
+    const ordered = new Set([...this.first, ...all.filter((series) => !this.isApart(series)), ...all]);
     this.lanes = [...ordered].filter((series) => series.name.toLowerCase().includes(words));
     this.room.style.height = `${Math.max(this.lanes.length, 1) * LANE}px`;
     const [width, [from, to]] = [byId("ticks").clientWidth, this.view];
@@ -111,12 +147,15 @@ class FleetTimeline {
     drawBand(pen, series.band, ...series.extent.map(x));
     if (this.shared && !series.timed) {
       name.lastChild.append(" no times");
+    } else if (this.isApart(series)) {
+      name.lastChild.append(" other time");
+      canvas.style.opacity = 0.45;
     }
   }
 
-  /** Return a map from a series' places to pixels. A series without times fills the width. */
+  /** Return a map from a series' places to pixels. One that is off the clock fills the width. */
   scale(series, width) {
-    const [from, to] = this.shared && series.timed ? this.view : series.extent;
+    const [from, to] = this.shared && series.timed && !this.isApart(series) ? this.view : series.extent;
     return (place) => (width * (place - from)) / (to - from || 1);
   }
 

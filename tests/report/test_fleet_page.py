@@ -45,8 +45,10 @@ def test_incidents_and_kinds_lead_to_close_ups(store, s2g, opened, tmp_path):
     )
     ticks = page.locator("#ticks").inner_text()
     page.locator("#incidents button").first.click()
-    assert page.locator("#close-ups figcaption b bdi").all_inner_texts() == [AWKWARD, "late"]
-    assert page.locator(".lane.picked bdi").all_inner_texts() == [AWKWARD, "late"]
+    names = [member["series"] for member in store.incidents("pumps")["anomalies"][0]]
+    assert sorted(names) == [AWKWARD, "late"]
+    assert page.locator("#close-ups figcaption b bdi").all_inner_texts() == names
+    assert page.locator(".lane.picked bdi").all_inner_texts() == names
     assert page.locator("#ticks").inner_text() != ticks
     page.locator("#kinds button").first.click()
     assert page.locator("#close-title").inner_text() == "3 of a kind"
@@ -58,6 +60,31 @@ def test_incidents_and_kinds_lead_to_close_ups(store, s2g, opened, tmp_path):
     canvas = page.locator(".lane canvas")
     canvas.click(position={"x": canvas.bounding_box()["width"] * 2_200 / 6_000, "y": 10})
     assert page.locator("#close-title").inner_text() == "One anomaly"
+
+
+@pytest.mark.parametrize(
+    ("starts", "scale", "apart"),
+    [
+        (["2026-03-01", "2026-03-02"], "shared", []),
+        (["2019-01-01", "2026-03-01", "2026-03-01 08:00"], "shared", ["s0"]),
+        (["2019-01-01", "2026-03-01"], "own", []),
+    ],
+)
+def test_it_opens_on_the_time_that_series_share(opened, tmp_path, starts, scale, apart):
+    series = [
+        fleet_page.series_content(f"s{index}", Timeline.of(timed(np.ones(999), at)), "value", 3)
+        for index, at in enumerate(starts)
+    ]
+    facts = {"title": "all", "muted": 0, "seriesCount": len(series), "anomalyCount": 0}
+    facts |= {"incidentCount": 0, "kindCount": 0}
+    groups = {"incidents": [], "kinds": []}
+    fleet_page.write_fleet_page(tmp_path / "fleet.html", facts, series, [], groups, [])
+    page = opened(tmp_path / "fleet.html")
+
+    assert page.locator("#scale").input_value() == scale
+    ticks = page.locator("#ticks").inner_text()
+    assert ("2026" in ticks) == (scale == "shared") and "2019" not in ticks
+    assert page.locator(".lane", has_text="other time").locator("bdi").all_inner_texts() == apart
 
 
 @pytest.mark.slow

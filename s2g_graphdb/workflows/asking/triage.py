@@ -18,6 +18,7 @@ _INCIDENT_COLUMNS = (
     "incident",
     "start_time",
     "end_time",
+    "worst",
     "first",
     "series",
     "score",

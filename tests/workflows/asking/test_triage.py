@@ -13,8 +13,8 @@ from s2g_graphdb.synthetic import machine
 START = (pd.Timestamp.now("UTC") - pd.Timedelta(minutes=6_000)).floor("min")
 FAULTS = {
     "b-first": {2_000: RATTLE, 5_200: RATTLE},
-    "a-second": {2_120: FAST},
-    "c-third": {2_260: STUCK, 900: RATTLE},
+    "a-second": {2_040: FAST},
+    "c-third": {2_090: STUCK, 900: RATTLE},
     "d-alone": {3_700: RATTLE},
 }
 
@@ -60,12 +60,15 @@ def test_since(store, s2g):
     assert "a duration such as 1d" in s2g("anomalies", "--since", "lately", code=1).stderr
 
 
-def test_anomalies_that_overlap_are_one_incident(store, s2g):
+def test_anomalies_that_begin_together_are_one_incident(store, s2g):
     first, *others = s2g.json("incidents", "--tag", "pumps")
     assert first["series"] == ["b-first", "a-second", "c-third"] and first["first"] == "b-first"
     members = [row_at(store.anomalies(name), 2_150) for name in first["series"]]
     assert pd.Timestamp(first["start_time"]) == members[0]["start_time"]
-    assert pd.Timestamp(first["end_time"]) == members[2]["end_time"]
+    assert pd.Timestamp(first["end_time"]) == max(each["end_time"] for each in members)
+    worst = max(range(3), key=lambda index: members[index]["score"])
+    assert (first["worst"], first["why"]) == (first["series"][worst], members[worst]["why"])
+    assert first["anomalies"][0] == {"series": first["worst"], "rank": members[worst]["rank"]}
     assert sorted(row["series"] for row in others) == [["b-first"], ["c-third"], ["d-alone"]]
     assert store.incidents(since="1d")["series"].tolist() == [["b-first"]]
     assert "for want of times" in s2g("incidents", "--tag", "spare").stderr
@@ -134,7 +137,7 @@ def test_only_what_the_baseline_did_not_do_is_new(store, s2g):
     own = store.compare("b-first", "b-first").iloc[0]
     assert (own["new_behaviour"], own["known_anomalies"]) == ([], 2)
     (new,) = store.compare("b-first", "c-third")["new_behaviour"][0]
-    assert abs(new["start"] - 2_260) < 100
+    assert abs(new["start"] - 2_090) < 100
     said = s2g("compare", "b-first", "c-third").stdout
     assert "are anomalous for b-first" in said and "1 of its anomalies are not new" in said
 
