@@ -1,18 +1,26 @@
 """What viewers show of the graph, in the Okabe-Ito colours that suit colour-blind readers."""
 
+import html
 from dataclasses import dataclass
 
 RARE, BORDERLINE, NORMAL = "#D55E00", "#BBBBBB", "#0072B2"
+INK, PALE, BELOW_THRESHOLD = "#3D4754", "#A6D3EE", "#8A94A0"
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A label or relationship type. `properties` maps Bloom's data types to property names."""
+    """A label or relationship type.
+
+    Attributes:
+        properties: The names of its properties, for each of Bloom's data types.
+        size: A node's diameter in Browser, in pixels.
+    """
 
     name: str
     color: str
     caption: str | None
     properties: dict[str, str]
+    size: int = 80
 
     @property
     def types(self) -> dict[str, str]:
@@ -37,9 +45,9 @@ NODES = (
     Kind(
         "Graph",
         "#999999",
-        "window",
+        "caption",
         {
-            "string": "channel view",
+            "string": "channel view caption words",
             "bigint": "index window convolution angles patterns transitions crossings steps theta",
             "number": "amplitude chanceDepth",
             "boolean": "primary",
@@ -49,26 +57,42 @@ NODES = (
     Kind(
         "Pattern",
         "#56B4E9",
-        "id",
+        "caption",
         {
+            "string": "caption",
             "bigint": "id visits degree inDegree outDegree firstPoint lastPoint",
             "number": "angle radius x y dwell",
-            "array": "shape",
+            "array": "shape visitRows visitTimes",
         },
+        size=60,
     ),
     Kind(
         "Anomaly",
-        RARE,
-        "rank",
+        BORDERLINE,
+        "caption",
         {
-            "string": "evidence channel why",
+            "string": "evidence channel why caption",
             "bigint": "rank start end peak window startPoint endPoint peakPoint"
             " normalStart normalEnd",
             "number": "score lowest highest usual",
             "boolean": "significant marked",
             "DateTime": "startTime endTime peakTime normalStartTime normalEndTime",
-            "array": "channels shape signature primarySteps",
+            "array": "channels shape signature primarySteps pathWords pathShapes pathRadii",
         },
+        size=90,
+    ),
+    Kind(
+        "State",
+        PALE,
+        "caption",
+        {"string": "name caption sentence", "number": "share"},
+        size=110,
+    ),
+    Kind(
+        "Episode",
+        "#DDEEF8",
+        "caption",
+        {"string": "caption", "bigint": "start end", "DateTime": "startTime endTime"},
     ),
     Kind(
         "Channel",
@@ -91,10 +115,16 @@ NODES = (
     ),
 )
 
+MARKERS = {"Rare": ("Pattern", "#F5B183"), "Listed": ("Anomaly", "#EE8434")}
+"""Each of these labels sets some nodes of a kind apart, by a colour of their own."""
+
 RELATIONSHIPS = (
-    Kind("NEXT", NORMAL, "weight", {"bigint": "weight normality"}),
+    Kind("NEXT", "#667788", "caption", {"string": "caption", "bigint": "weight normality"}),
     Kind("TRAVERSED", "#E69F00", "weight", {"string": "series", "bigint": "weight first points"}),
     Kind("PASSES", RARE, "step", {"bigint": "step"}),
+    Kind("RESEMBLES", "#CC79A7", "closeness", {"number": "closeness"}),
+    Kind("BEGINS_WITH", "#E69F00", None, {}),
+    Kind("USES", "#999999", None, {"number": "share"}),
     Kind("MOVES_WITH", NORMAL, None, {"bigint": "lag", "number": "gain"}),
     Kind("BLAMES", "#E69F00", None, {"bigint": "rank"}),
     Kind("BROKE", RARE, None, {"string": "partner", "bigint": "rank"}),
@@ -119,6 +149,11 @@ RELATIONSHIPS = (
             "HAS_CHANNEL",
             "HAS_MUTE",
             "MUTES",
+            "HAS_STATE",
+            "HAS_EPISODE",
+            "IN_STATE",
+            "THEN",
+            "DURING",
         )
     ),
 )
@@ -139,9 +174,25 @@ SEGMENTS = (
     ("Anomaly", "BROKE", "Channel"),
     ("Series", "HAS_MUTE", "Mute"),
     ("Mute", "MUTES", "Anomaly"),
+    ("Anomaly", "RESEMBLES", "Anomaly"),
+    ("Anomaly", "BEGINS_WITH", "Anomaly"),
+    ("Series", "HAS_STATE", "State"),
+    ("State", "USES", "Pattern"),
+    ("Series", "HAS_EPISODE", "Episode"),
+    ("Episode", "IN_STATE", "State"),
+    ("Episode", "THEN", "Episode"),
+    ("Anomaly", "DURING", "State"),
 )
 
 BULK_RELATIONSHIPS = ("HAS_CHUNK", "HAS_FROZEN", "HAS_MONITOR")
+
+# Browser can put words around a property, which would be a bare number otherwise.
+_WORDED = {"TRAVERSED": "{weight}×", "PASSES": "step {step}", "RESEMBLES": "alike {closeness}"}
+
+
+def as_chart_text(text: str) -> str:
+    """Escape a name, since Plotly obeys some HTML tags in any text, and TeX between dollars."""
+    return html.escape(text, quote=False).replace("$", "&#36;")
 
 
 def browser_rules() -> dict[str, dict[str, str]]:
@@ -156,12 +207,18 @@ def browser_rules() -> dict[str, dict[str, str]]:
     rules["node"]["font-size"] = "10px"
     for kind in NODES:
         look = {"color": kind.color, "caption": f"{{{kind.caption}}}"}
-        look["diameter"] = "30px" if kind.name == "Pattern" else "65px"
+        look["diameter"] = f"{kind.size}px"
         # Browser would give each further label a colour of its own choice.
         labels = [kind.name, f"S2G{kind.name}", *["S2GLabelled"] * (kind.name == "Anomaly")]
         rules |= {f"node.{label}": dark | look for label in labels}
+    # A later rule overrides an earlier one.
+    for label, (name, color) in MARKERS.items():
+        rules[f"node.{label}"] = rules[f"node.{name}"] | {"color": color, "border-color": RARE}
     for kind in RELATIONSHIPS:
-        if kind.caption:
-            look = {"color": kind.color, "shaft-width": "4px", "caption": f"{{{kind.caption}}}"}
+        if kind.caption or kind.color != "#999999":
+            caption = _WORDED.get(kind.name) or (
+                f"{{{kind.caption}}}" if kind.caption else "<type>"
+            )
+            look = {"color": kind.color, "shaft-width": "3px", "caption": caption}
             rules[f"relationship.{kind.name}"] = look
     return rules

@@ -1,7 +1,7 @@
 """The explainer gives each anomaly its sentence and its closest normal stretch."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from s2g_graphdb.explaining.departures import departure
 from s2g_graphdb.explaining.normal_stretches import NormalStretches
 from s2g_graphdb.scoring.scorer import RELATION, Scorer
 from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.excerpt import Excerpt
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.series.wording import length, listed, moment, numbers
 
@@ -83,12 +84,7 @@ class Explainer:
             return np.full(len(points), np.nan), False
         with np.errstate(all="ignore"):
             _, normal = departure(scene, self.step)
-        line, offsets = normal.around(points - anomaly.start)[0], points - anomaly.start
-        # Beyond a break lies another piece of the series.
-        breaks = offsets[np.isnan(line)]
-        line[offsets < breaks[breaks < 0].max(initial=offsets[0])] = np.nan
-        line[offsets > breaks[breaks >= 0].min(initial=offsets[-1])] = np.nan
-        return line, bool(normal.shifts[0])
+        return _closest_stretch(normal, points - anomaly.start), bool(normal.shifts[0])
 
     def implied(self, values: FloatArray, anomaly: Anomaly, points: IntArray) -> FloatArray:
         """Predict the channel of the anomaly's first broken tie at these points."""
@@ -154,9 +150,22 @@ class Explainer:
 
 
 def _with_values(anomaly: Anomaly, normal: Counterparts) -> Anomaly:
-    known = normal.scene.known
+    """Add the event's extremes, its usual value and the excerpt that a notebook draws."""
+    scene, known = normal.scene, normal.scene.known
     usual = float(median(normal.values.ravel())) if normal.values.size else None
-    return replace(anomaly, lowest=float(known.min()), highest=float(known.max()), usual=usual)
+    normal_at = partial(_closest_stretch, normal)
+    excerpt = Excerpt.of(scene.values, scene.start, scene.end, scene.window, normal_at, scene.unit)
+    lowest, highest = float(known.min()), float(known.max())
+    return replace(anomaly, lowest=lowest, highest=highest, usual=usual, _excerpt=excerpt)
+
+
+def _closest_stretch(normal: Counterparts, offsets: IntArray) -> FloatArray:
+    line = normal.around(offsets)[0]
+    # Beyond a break lies another piece of the series.
+    breaks = offsets[np.isnan(line)]
+    line[offsets < breaks[breaks < 0].max(initial=offsets[0])] = np.nan
+    line[offsets > breaks[breaks >= 0].min(initial=offsets[-1])] = np.nan
+    return line
 
 
 def _lowered(sentence: str) -> str:

@@ -1,13 +1,17 @@
 """The graph of one channel at one window."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.errors import InputError
+from s2g_graphdb.graph.drawing import graph_figure
 from s2g_graphdb.graph.embedding import Embedding
 from s2g_graphdb.graph.scaler import RobustScaler
 from s2g_graphdb.graph.shapes import ShapeLayout
@@ -159,6 +163,20 @@ class PatternGraph(ABC):
             query_length: The sum of its edges' normality is divided by this.
         """
         return float(self.step_normality(walk).sum() / query_length)
+
+    def plot(self, theta: float | None = None) -> Any:
+        """A Plotly figure of the graph in its plane: normal transitions blue, and rare ones orange.
+
+        Args:
+            theta: The least normality of a normal transition. By default, the graph's own θ.
+        """
+        if theta is None:
+            theta = self.telling_theta
+        elif not isinstance(theta, Real) or math.isnan(theta):
+            raise InputError(f"θ is {theta!r}, which is no number. Give one, or leave it out.")
+        title = f"The {self.view} graph of {self.channel} at window {self.window:,}, θ = {theta:,}"
+        normal = self.theta_normality(theta)
+        return graph_figure(self.patterns, self.transitions, normal, title)
 
     def to_networkx(self) -> "networkx.DiGraph":
         """The graph, with the attributes that it has in Neo4j."""

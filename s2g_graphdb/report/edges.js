@@ -2,6 +2,8 @@
 
 const EDGE_WIDTHS = 8;
 const CROWDED_PATH = 150;
+// The unmatched pattern's transitions fade where it has more than this many, or they would hide the rest.
+const CROWDED_FAN = 30;
 
 function edgeRows({ source, target, weight, normality }) {
   return source.map((from, index) => ({
@@ -47,14 +49,17 @@ function thetaLayers(graph, theta) {
   const edges = edgeRows(graph.edges);
   const normal = edges.filter((edge) => edge.normality >= theta);
   const rare = edges.filter((edge) => edge.normality < theta);
-  const traces = (some, name, color) =>
-    weightedTraces(graph, some, name, color, heaviest(edges), [0.9, 5]);
+  const inFan = (edge) => edge.source === graph.unmatched || edge.target === graph.unmatched;
+  const fading = Math.max(Math.min(CROWDED_FAN / edges.filter(inFan).length, 1), 0.15);
+  const traces = (some, name, shade, opacity) =>
+    [true, false].flatMap((fan) => {
+      const own = some.filter((edge) => inFan(edge) === fan);
+      const color = colour(shade, fan ? opacity * fading : opacity);
+      return weightedTraces(graph, own, name, color, heaviest(edges), [0.9, 5]);
+    });
   const share = totalWeight(normal) / Math.max(totalWeight(edges), 1);
   return {
-    traces: [
-      ...traces(rare, "anomalous", colour("anomaly", 0.8)),
-      ...traces(normal, "normal", colour("normal", 0.9)),
-    ],
+    traces: [...traces(rare, "anomalous", "anomaly", 0.8), ...traces(normal, "normal", "normal", 0.9)],
     key: [
       ["normal", `Normal (${whole(normal.length)})`],
       ["anomalous", `Anomalous (${whole(rare.length)})`],

@@ -1,6 +1,5 @@
 """A series, its score and its anomalies as a plotly figure, for a notebook."""
 
-import html
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,18 +8,13 @@ from numpy.typing import ArrayLike
 from plotly.graph_objects import Figure, Scatter
 from plotly.subplots import make_subplots
 
+from s2g_graphdb.appearance import BELOW_THRESHOLD, INK, NORMAL, RARE, as_chart_text
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.report.axis import Axis
-from s2g_graphdb.report.thinning import kept_points
 from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.thinning import kept_points
 from s2g_graphdb.series.timeline import Timeline
 
-_SERIES_COLOUR, _SCORE_COLOUR, _ANOMALY_COLOUR, _BELOW_THRESHOLD_COLOUR = (
-    "#0072B2",
-    "#3D4754",
-    "#D55E00",
-    "#8A94A0",
-)
 # All lines together are thinned to about this many points, which keeps a notebook responsive.
 _FIGURE_POINTS = 60_000
 # The surroundings of this many of the first anomalies keep this many points each.
@@ -41,11 +35,11 @@ def series_figure(timeline: Timeline, scores: FloatArray, anomalies: Sequence[An
     blamed = [channel for anomaly in anomalies for channel in anomaly.channels[:1]]
     chosen = list(dict.fromkeys([*blamed, *timeline.channels]))[:_FIGURE_CHANNELS]
     lanes = [
-        (_as_text(timeline.title_of(name)), values, _SERIES_COLOUR)
+        (as_chart_text(timeline.title_of(name)), values, NORMAL)
         for name, values in zip(timeline.channels, timeline.values.T, strict=True)
         if name in chosen
     ]
-    lanes.append(("score", np.asarray(scores), _SCORE_COLOUR))
+    lanes.append(("score", np.asarray(scores), INK))
     closer = [
         ((each.start - 2 * each.window, each.end + 2 * each.window), _POINTS_PER_DETAIL)
         for each in anomalies[:_DETAILED_ANOMALIES]
@@ -87,10 +81,7 @@ def _peaks(timeline: Timeline, axis: Axis, anomalies: Sequence[Anomaly]) -> Scat
         textposition="middle right",
         marker={
             "size": 8,
-            "color": [
-                _ANOMALY_COLOUR if each.significant else _BELOW_THRESHOLD_COLOUR
-                for each in anomalies
-            ],
+            "color": [RARE if each.significant else BELOW_THRESHOLD for each in anomalies],
             "symbol": ["circle" if each.significant else "circle-open" for each in anomalies],
         },
         hovertext=[
@@ -105,7 +96,7 @@ def _peaks(timeline: Timeline, axis: Axis, anomalies: Sequence[Anomaly]) -> Scat
 
 def _band(axis: Axis, anomaly: Anomaly) -> dict[str, Any]:
     start, end = map(str if axis.kind == "date" else float, _places(axis, _edges(anomaly)))
-    colour = _ANOMALY_COLOUR if anomaly.significant else _BELOW_THRESHOLD_COLOUR
+    colour = RARE if anomaly.significant else BELOW_THRESHOLD
     return {
         **{"type": "rect", "xref": "x", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1},
         **{"fillcolor": colour, "opacity": 0.2, "layer": "below"},
@@ -120,8 +111,3 @@ def _edges(anomaly: Anomaly) -> list[float]:
 def _places(axis: Axis, points: ArrayLike) -> np.ndarray:
     places = axis.at(points)
     return np.rint(places * 1e3).astype("datetime64[us]") if axis.kind == "date" else places
-
-
-def _as_text(name: str) -> str:
-    """Escape a name, since Plotly obeys some HTML tags in any text, and TeX between dollars."""
-    return html.escape(name, quote=False).replace("$", "&#36;")

@@ -15,9 +15,9 @@ from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.content import AnomalyNotes, Comparison
 from s2g_graphdb.report.graphs import edge_columns, graph_content, path_content
 from s2g_graphdb.report.packing import Json, differences, fitting, packed, rounded
-from s2g_graphdb.report.thinning import Span, distinct, kept_points, stride
 from s2g_graphdb.scoring.scorer import RELATION
 from s2g_graphdb.series.anomaly import Anomaly
+from s2g_graphdb.series.thinning import Span, distinct, kept_points, stride
 from s2g_graphdb.series.timeline import Timeline
 
 # The largest share of the page's bytes that each part may take. The series gets what is left.

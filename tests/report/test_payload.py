@@ -11,8 +11,8 @@ from s2g_graphdb.graph.settings import Settings
 from s2g_graphdb.report.axis import Axis
 from s2g_graphdb.report.packing import rounded
 from s2g_graphdb.report.payload import Payload
-from s2g_graphdb.report.thinning import kept_points
 from s2g_graphdb.series.recording import Recording
+from s2g_graphdb.series.thinning import kept_points
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.workflows.findings import Findings
 
