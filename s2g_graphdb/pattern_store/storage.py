@@ -58,7 +58,8 @@ class StorageMethods(StoreBase):
         from s2g_graphdb.workflows.storing.ingest import ingest
 
         recordings = [as_recording(data) for data in collection]
-        return ingest(self._with(), name, recordings, Settings(**settings), tags, replace)
+        row = ingest(self._with(), name, recordings, Settings(**settings), tags, replace)
+        return self._linked([row])[0]
 
     def ingest_files(
         self,
@@ -96,7 +97,9 @@ class StorageMethods(StoreBase):
         options = {key: value for key, value in (reading or {}).items() if value is not None}
         connection = self._database.connection
         plan = Plan(connection, Settings(**settings), options, (*checked_tags(tags),), replace)
-        return frame(ingest_fleet(self._with(), plan, chosen, name, workers, scheduler))
+        return frame(
+            self._linked(ingest_fleet(self._with(), plan, chosen, name, workers, scheduler))
+        )
 
     def append(self, name: str, data: Any, *, force: bool = False) -> Row:
         """Extend a series with the rows that it lacks. The summary counts `added` and `skipped`.
@@ -109,7 +112,7 @@ class StorageMethods(StoreBase):
         from s2g_graphdb.series.converting import as_recording
         from s2g_graphdb.workflows.storing.append import append
 
-        return append(self._with(name), name, as_recording(data), force)
+        return self._linked([append(self._with(name), name, as_recording(data), force)])[0]
 
     def refit(self, name: str, **settings: Any) -> Row:
         """Build a series' graphs again from its stored values. Tags, labels and mutes stay.
@@ -120,7 +123,7 @@ class StorageMethods(StoreBase):
         """
         from s2g_graphdb.workflows.storing.ingest import refit
 
-        return refit(self._with(), name, settings)
+        return self._linked([refit(self._with(), name, settings)])[0]
 
     def delete(self, name: str) -> int:
         """Remove a series. Returns the number of labelled anomalies that went with it.
@@ -128,8 +131,10 @@ class StorageMethods(StoreBase):
         Args:
             name: A stored series.
         """
+        from s2g_graphdb.store.links import unlink
         from s2g_graphdb.store.writing import delete_series
 
+        unlink(self._database, name)
         return self._database.write(lambda tx: delete_series(tx, name))
 
     def list(self, tag: str | None = None) -> pd.DataFrame:
@@ -181,7 +186,7 @@ class StorageMethods(StoreBase):
         from s2g_graphdb.store.frames import frame
         from s2g_graphdb.workflows.storing.archive import import_series
 
-        return frame(import_series(self._with(), Path(path), replace, name))
+        return frame(self._linked(import_series(self._with(), Path(path), replace, name)))
 
     def check(self, deep: bool = False) -> pd.DataFrame:
         """Verify the store. Returns one row for each problem, so none if it is sound.
@@ -193,3 +198,11 @@ class StorageMethods(StoreBase):
         from s2g_graphdb.workflows.storing.check import check_store
 
         return frame(check_store(self._database, deep), ("series", "problem"))
+
+    def _linked(self, summaries: builtins.list[Row]) -> builtins.list[Row]:
+        """Link the anomalies of the series that were just written, and return their summaries."""
+        from s2g_graphdb.store.links import link
+
+        if any(row["status"] not in ("unchanged", "failed") for row in summaries):
+            link(self._database, summaries)
+        return summaries

@@ -19,6 +19,7 @@ from s2g_graphdb.store.arrays import digest
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import SUGGESTION_KEYS, best_suggestion
+from s2g_graphdb.store.links import unlink
 from s2g_graphdb.store.loading import load_timeline
 from s2g_graphdb.store.names import checked, checked_tags
 from s2g_graphdb.store.records import SOURCE, SeriesRecord, summary
@@ -42,7 +43,8 @@ def ingest(
 ) -> Row:
     """Fit and store one recording, or several as one series. Returns its summary.
 
-    `source` holds the properties that say from which server it comes.
+    `source` holds the properties that say from which server it comes. The caller links the series,
+    since that is cheaper for many at once.
     """
     origin: Row = {"name": checked(name, "name"), "tags": checked_tags(tags), "appends": 0}
     origin |= source or {}
@@ -66,6 +68,8 @@ def ingest(
     record = series_record(Findings.fit(timeline, settings, name), origin, 2 * lowest_label)
 
     with progress.task(f"Storing {name}"):
+        if old:
+            unlink(database, name)
         replaced = database.write(lambda tx: put_series(tx, record, overwrite))
     # The index of labels knows only what is committed. If the server goes now, the series is safe.
     suggestion = dict.fromkeys(SUGGESTION_KEYS)
@@ -86,6 +90,7 @@ def refit(database: Database, name: str, changes: dict[str, Any]) -> Row:
         put_series(transaction, record, replace=True, refit=True)
 
     with progress.task(f"Storing {name}"):
+        unlink(database, name)
         database.write(store)
     return summary(record.properties, "refitted")
 
