@@ -143,7 +143,10 @@ def _amplitude(patterns: Patterns) -> float:
     """Return the root mean square of the shapes along the walk."""
     if not patterns.visits.any():
         return 0.0
-    return float(np.sqrt(np.average(np.square(patterns.shape).mean(1), weights=patterns.visits)))
+    # Dividing by a power of two changes no digit, and keeps the squares from overflowing.
+    unit = np.ldexp(0.5, np.frexp(np.abs(patterns.shape).max())[1])
+    squares = np.square(patterns.shape / unit).mean(1)
+    return float(unit * np.sqrt(np.average(squares, weights=patterns.visits)))
 
 
 def _listed(size: int, anomalies: Sequence[Anomaly]) -> BoolArray:

@@ -62,16 +62,19 @@ def test_a_rare_path_was_visited_at_each_of_its_occasions(fleet):
     assert found["end_time"].tolist() == times[found["end"] - 1].tolist()
 
 
-def test_the_ranges_of_a_pattern_hold_each_of_its_visits(fleet):
-    graph = Series2Graph().fit(TWICE).graph_
-    walk = graph.walk(TWICE)
-    found = fleet.saved("pattern_visits", {"series": "twice"})
+def assert_ranges_hold_the_walk(store, name, graph, values):
+    walk = graph.walk(values)
+    found = store.saved("pattern_visits", {"series": name, "window": graph.window})
     middles = walk.positions + graph.window // 2
     assert found["visits"].sum() == len(middles)
     for row in found.itertuples():
         own = middles[walk.patterns == row.patterns[0]]
         inside = own[(own >= row.start) & (own < row.end)]
         assert (len(inside), inside[0], row.exact) == (row.visits, row.start, row.visits == 1)
+
+
+def test_the_ranges_of_a_pattern_hold_each_of_its_visits(fleet):
+    assert_ranges_hold_the_walk(fleet, "twice", Series2Graph().fit(TWICE).graph_, TWICE)
 
 
 @pytest.mark.parametrize(
@@ -137,6 +140,15 @@ def test_labels_captions_and_visits_hold_through_every_write(store, tmp_path, se
     pd.testing.assert_frame_equal(store.saved("pattern_visits", {"series": "a"}), visits)
     store.refit("a")
     assert_styled(store, "a")
+
+
+@pytest.mark.slow
+def test_appends_extend_the_ranges_on_every_graph(store):
+    store.ingest("a", TWICE[:3_000])
+    for start, end in ((3_000, 3_001), (3_001, 4_290), (4_290, 4_300), (4_300, 6_000)):
+        store.append("a", TWICE[start:end])
+    for graph in Series2Graph().fit(TWICE[:3_000]).model_.graphs:
+        assert_ranges_hold_the_walk(store, "a", graph, TWICE)
 
 
 @pytest.mark.slow
