@@ -71,13 +71,13 @@ NODES = (
         BORDERLINE,
         "caption",
         {
-            "string": "evidence channel why caption",
+            "string": "evidence channel why caption pathWords",
             "bigint": "rank start end peak window startPoint endPoint peakPoint"
             " normalStart normalEnd",
             "number": "score lowest highest usual",
             "boolean": "significant marked",
             "DateTime": "startTime endTime peakTime normalStartTime normalEndTime",
-            "array": "channels shape signature primarySteps pathWords pathShapes pathRadii",
+            "array": "channels shape signature primarySteps pathShapes pathRadii",
         },
         size=90,
     ),

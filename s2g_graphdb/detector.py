@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
@@ -19,6 +20,8 @@ from s2g_graphdb.series.converting import as_recording, in_given_order
 from s2g_graphdb.series.durations import points_in
 from s2g_graphdb.series.sampling import StepGuard
 from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.store.frames import frame
+from s2g_graphdb.workflows.episodes import EPISODE_COLUMNS, episode_rows
 from s2g_graphdb.workflows.findings import Findings
 
 if TYPE_CHECKING:
@@ -176,6 +179,16 @@ class Series2Graph(BaseEstimator):
             top: List this many of the best, whether or not they pass the threshold.
         """
         return [self._timeline.locate(anomaly) for anomaly in self._events(top)]
+
+    def states(self) -> pd.DataFrame:
+        """What the fitted series normally does, and when: its episodes, which cover all rows.
+
+        Each has a `start`, an exclusive `end` and their times, and its `state`, which is a letter.
+        A state has a `sentence`, and a typical stretch from `motif_start` to `motif_end`.
+        """
+        check_is_fitted(self)
+        rows = episode_rows(self.model_.states(self._timeline.values), self._timeline)
+        return frame(rows, EPISODE_COLUMNS)
 
     def stream(self, query_length: int | str | None = None) -> StreamScorer:
         """A scorer for values that arrive bit by bit, on the fitted graphs.

@@ -1,5 +1,10 @@
-// Follows a query that has a column of anomalies, and draws those.
+// Follows a query that has a column of anomalies, and draws those with the links between them.
 UNWIND anomalies AS member
-MATCH (s:S2GSeries {name: member.series})-[:HAS_ANOMALY]->(a:S2GAnomaly {rank: member.rank})
-MATCH path = (s)-[:HAS_ANOMALY]->(a)-[:LABELLED*0..1]->()
-RETURN path LIMIT 1000
+MATCH (s:S2GSeries {name: member.series})
+// A member without a rank stands for its series alone.
+OPTIONAL MATCH (s)-[:HAS_ANOMALY]->(a:S2GAnomaly {rank: member.rank})
+WITH collect(DISTINCT coalesce(a, s))[..500] AS members
+UNWIND members AS node
+MATCH path = (:S2GSeries)-[:HAS_ANOMALY*0..1]->(node)-[:LABELLED|RESEMBLES|BEGINS_WITH*0..1]->(other)
+WHERE other:S2GLabel OR other IN members
+RETURN path

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from s2g_graphdb.arrays import BoolArray, FloatArray, IntArray
+from s2g_graphdb.arrays import BoolArray, FloatArray, Ids, IntArray
 from s2g_graphdb.errors import InputError
 from s2g_graphdb.graph.drawing import graph_figure
 from s2g_graphdb.graph.embedding import Embedding
@@ -73,6 +73,11 @@ class PatternGraph(ABC):
     @property
     def view(self) -> str:
         return "shape"
+
+    @property
+    def margin(self) -> int:
+        """How many points beyond a window bear on its pattern."""
+        return 0
 
     @property
     def gauge(self) -> RobustScaler:
@@ -143,6 +148,14 @@ class PatternGraph(ABC):
         patterns, positions, joined = map(np.concatenate, zip(*parts, strict=True))
         joined[:1] = False
         return Walk(patterns, positions, joined)
+
+    def patterns_along(self, values: FloatArray, start: int, end: int) -> Ids:
+        """The pattern that the walk is at for each window that starts in a range, or -1."""
+        walk = self.walk(values, start, end)
+        stays = np.diff(walk.positions, prepend=start, append=end)
+        patterns = np.repeat(np.r_[-1, walk.patterns].astype(np.int32), stays)
+        patterns[np.isnan(values[start:end])] = -1
+        return patterns
 
     def step_normality(self, walk: Walk) -> IntArray:
         """The normality of each step of a walk. A transition that the graph lacks counts 0.

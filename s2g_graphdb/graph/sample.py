@@ -96,8 +96,16 @@ def choose_stretches(values: FloatArray, longest: int, share: float = 1) -> list
 
 def evenly(items: IntArray, most: int) -> IntArray:
     """At most `most` of the items, spread evenly but out of step with any period."""
-    if len(items) <= most:
-        return items
-    turns = np.arange(most)
-    jitter = turns * 0.6180339887498949
-    return items[((turns + jitter - np.floor(jitter)) * (len(items) / most)).astype(np.int64)]
+    return items if len(items) <= most else items[even_places(len(items), most)]
+
+
+def even_places(count: int, most: int) -> IntArray:
+    """The places that `evenly` takes from so many items."""
+    if count <= most:
+        return np.arange(count)
+    return ((np.arange(most) + golden(most)) * (count / most)).astype(np.int64)
+
+
+def golden(count: int) -> FloatArray:
+    """The fractional parts of the multiples of the golden ratio, which repeat at no period."""
+    return np.modf(np.arange(count) * 0.6180339887498949)[0]

@@ -18,6 +18,7 @@ from s2g_graphdb.scoring.scorer import Scorer
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.series.thresholds import check_threshold
 from s2g_graphdb.series.timeline import Timeline
+from s2g_graphdb.states.finding import States, find_states
 
 MISFIT_LIMIT = 0.25
 """New data whose `Model.misfit` is above this no longer fits the graphs."""
@@ -120,6 +121,11 @@ class Model:
             graph.extended(self._column(values, graph), known, offset) for graph in self.graphs
         ]
         return replace(self, scorer=self.scorer.with_graphs(graphs))
+
+    def states(self, values: FloatArray) -> States:
+        """The states of the fitted values."""
+        period = self.scorer.periods[self.channels.index(self.primary.channel)]
+        return find_states(values, self.channels, self.graphs, period)
 
     def misfit(self, values: FloatArray) -> float:
         """The share of the points that are significantly unlike the graphs."""

@@ -52,6 +52,10 @@ class MultiscaleScorer:
         return [channel.lengths.window for channel in self.channels]
 
     @property
+    def periods(self) -> Sequence[int]:
+        return [channel.lengths.period for channel in self.channels]
+
+    @property
     def pairs(self) -> Sequence[tuple[int, int]]:
         return ()
 

@@ -60,6 +60,10 @@ class PaperScorer:
         return [graph.window for graph in self.graphs]
 
     @property
+    def periods(self) -> Sequence[int]:
+        return self.windows
+
+    @property
     def pairs(self) -> Sequence[tuple[int, int]]:
         return ()
 

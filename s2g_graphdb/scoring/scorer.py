@@ -68,6 +68,10 @@ class Scorer(Protocol):
         """For each channel, its period or what stands in for one."""
 
     @property
+    def periods(self) -> Sequence[int]:
+        """For each channel, the lag at which it is taken to repeat, or 0."""
+
+    @property
     def pairs(self) -> Sequence[tuple[int, int]]:
         """Each channel that is tied to others, with each of those."""
 

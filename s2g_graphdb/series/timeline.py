@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta, timezone
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,15 @@ from s2g_graphdb.series.clock import LONGEST_BRIDGE, skipped_points, usual_pause
 from s2g_graphdb.series.converting import as_recording
 
 NO_ROW = -1
+
+
+class RowSpan(NamedTuple):
+    """A stretch in the user's rows. `end` is exclusive, and `end_time` is the last point's."""
+
+    start: int
+    end: int
+    start_time: datetime | None
+    end_time: datetime | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +136,15 @@ class Timeline:
             return time
         zone = timezone(timedelta(seconds=int(self.utc_offsets[point])))
         return time.tz_localize("UTC").tz_convert(zone)
+
+    def span(self, start: int, end: int) -> RowSpan:
+        """Return the rows and times of the points from `start` up to `end`. One must have a row."""
+        first, last = start, end - 1
+        if self.rows is not None:
+            real = self.rows[start:end] != NO_ROW
+            first, last = start + int(real.argmax()), last - int(real[::-1].argmax())
+        rows = [int(self.rows_between(point, point + 1)[0]) for point in (first, last)]
+        return RowSpan(min(rows), max(rows) + 1, self.time_at(first), self.time_at(last))
 
     def locate(self, anomaly: Anomaly) -> Anomaly:
         """Convert an anomaly's positions from points to the user's rows, and add its times."""

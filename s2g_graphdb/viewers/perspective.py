@@ -3,17 +3,21 @@
 import re
 import time
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 from uuid import NAMESPACE_OID, uuid5
 
 from s2g_graphdb import appearance
-from s2g_graphdb.appearance import NODES, RELATIONSHIPS, Kind
+from s2g_graphdb.appearance import MARKERS, NODES, RELATIONSHIPS, Kind
 from s2g_graphdb.cypher.library import SavedQuery, cypher, saved_query
 from s2g_graphdb.server.browser import filled_in
 
 Json = dict[str, Any]
 
 _PHRASES = {
+    "Overview of $series": "draw_series",
+    "Episodes of $series": "bloom/draw_episodes",
+    "Before the anomalies of $series": "bloom/draw_before",
     "Graph of $series": "graph",
     "Normal in $series at theta $theta": "theta_normality",
     "Anomalous in $series at theta $theta": "theta_anomaly",
@@ -34,18 +38,35 @@ _PHRASES_FROM_ROWS = {
     "Incident number $number among $tag": ("incidents", "WITH anomalies WHERE incident = $number"),
     "Kinds in $series": ("kinds", "WITH [{series: series, rank: rank}] AS anomalies"),
     "Kind number $number in $series": ("kinds", "WITH anomalies WHERE kind = $number"),
+    "Same path as anomaly $rank in $series": (
+        "same_path",
+        "WITH [{series: $series, rank: $rank}, {series: series, rank: anomalies[0]}] AS anomalies",
+    ),
 }
 _SUGGESTIONS = {key: f"bloom/{key}_names" for key in ("series", "baseline", "tag")}
 _SCENE_ACTIONS = {
+    "show_states": "Series",
     "show_graph": "Series",
     "show_anomalies": "Series",
-    "show_path": "Anomaly",
-    "show_similar": "Anomaly",
+    "show_patterns": "State",
+    "show_episodes": "State",
+    "show_incident": "Anomaly",
     "show_blame": "Anomaly",
     "show_passing": "Pattern",
     "show_labelled": "Label",
 }
-_CATEGORY_IDS = {kind.name: number for number, kind in enumerate(NODES, 1)}
+# These actions run a saved query for each selected anomaly.
+_ACTIONS_FROM_SAVED = {
+    "show_path": ("Show its path", "draw_anomaly"),
+    "show_similar": ("Show similar anomalies", "draw_similar_anomalies"),
+}
+_KINDS = {kind.name: kind for kind in NODES}
+# A node takes the first category that it fits, so the marked ones come first.
+_CATEGORIES = (
+    *(replace(_KINDS[name], name=label, color=color) for label, (name, color) in MARKERS.items()),
+    *NODES,
+)
+_CATEGORY_IDS = {kind.name: number for number, kind in enumerate(_CATEGORIES, 1)}
 _CAPTION_DEFAULTS = {"captionKeys": [], "textSize": 1, "textAlign": "top"}
 # Sizes and colours are scaled to these if the store is empty.
 _DEFAULT_RANGES = {"visits": 1_000, "weight": 1_000, "normality": 10_000, "theta": 100}
@@ -65,23 +86,23 @@ def perspective(ranges: Mapping[str, int | None]) -> Json:
         "version": "2.21.0",
         "parentPerspectiveId": None,
         **dates,
-        "categories": [_category(kind, rules.get(kind.name, [])) | dates for kind in NODES],
-        "labels": {kind.name: _properties(kind) for kind in NODES},
+        "categories": [_category(kind, rules.get(kind.name, [])) | dates for kind in _CATEGORIES],
+        "labels": {kind.name: _properties(kind) for kind in _CATEGORIES},
         "relationshipTypes": [_type(kind, rules.get(kind.name, [])) for kind in RELATIONSHIPS],
         "hiddenRelationshipTypes": list(appearance.BULK_RELATIONSHIPS),
         "hideUncategorisedData": True,
-        "palette": {"colors": [kind.color for kind in NODES], "currentIndex": 0},
+        "palette": {"colors": [kind.color for kind in _CATEGORIES], "currentIndex": 0},
         "metadata": {
             "pathSegments": [
                 {"source": source, "relationshipType": type_, "target": target}
                 for source, type_, target in appearance.SEGMENTS
             ],
-            "indexes": [_index(kind) for kind in NODES],
+            "indexes": [_index(kind) for kind in _CATEGORIES],
         },
         "templates": [
             _phrase(text, query, now + number) for number, (text, query) in enumerate(_phrases())
         ],
-        "sceneActions": [_action(name, label, now) for name, label in _SCENE_ACTIONS.items()],
+        "sceneActions": [_action(query, label, now) for query, label in _actions()],
     }
 
 
@@ -149,7 +170,7 @@ def _style_rules(given: Mapping[str, int | None]) -> dict[str, list[Json]]:
     ranges = {key: max(given.get(key) or default, 2) for key, default in _DEFAULT_RANGES.items()}
     most_normal = max(ranges["normality"], ranges["theta"] + 1)
     return {
-        "Pattern": [_rule("Pattern", "visits", ranges["visits"])],
+        **{name: [_rule(name, "visits", ranges["visits"])] for name in ("Pattern", "Rare")},
         "NEXT": [
             _rule("NEXT", "weight", ranges["weight"]),
             _rule("NEXT", "normality", most_normal, color_turns_at=ranges["theta"]),
@@ -191,7 +212,11 @@ def _rule(owner: str, key: str, highest: int, color_turns_at: int | None = None)
 
 def _phrases() -> Iterator[tuple[str, SavedQuery]]:
     for text, name in _PHRASES.items():
-        yield text, SavedQuery(name, _with_defaults(saved_query(name), text))
+        own = name.startswith("bloom/")
+        yield (
+            text,
+            SavedQuery(name, cypher(name) if own else _with_defaults(saved_query(name), text)),
+        )
     for text, (name, clause) in _PHRASES_FROM_ROWS.items():
         head, body = _with_defaults(saved_query(name), text).split("CYPHER 5\n")
         drawing = cypher("bloom/draw_members").partition("\n")[2]
@@ -232,13 +257,25 @@ def _phrase(text: str, query: SavedQuery, made: int) -> Json:
     }
 
 
-def _action(name: str, label: str, made: int) -> Json:
-    query = SavedQuery(name, cypher(f"bloom/{name}"))
+def _actions() -> Iterator[tuple[SavedQuery, str]]:
+    """Yield each scene action's query, and the label of the nodes that offer it."""
+    for name, label in _SCENE_ACTIONS.items():
+        yield SavedQuery(name, cypher(f"bloom/{name}")), label
+    for name, (purpose, saved) in _ACTIONS_FROM_SAVED.items():
+        # A saved query's first clause finds the anomaly by its series and rank.
+        first, _, rest = saved_query(saved).text.split("CYPHER 5\n")[1].partition("\n")
+        found = first.replace(" {name: $series}", "").replace(" {rank: $rank}", "")
+        chosen = f"UNWIND $nodes AS id\n{found} WHERE elementId(anomaly) = id"
+        yield SavedQuery(name, f"// {purpose}\nCYPHER 5\n{chosen}\n{rest}"), "Anomaly"
+
+
+def _action(query: SavedQuery, label: str, made: int) -> Json:
+    marked = [marker for marker, (name, _) in MARKERS.items() if name == label]
     return {
-        "id": _id(name),
+        "id": _id(query.name),
         "name": query.purpose,
         "cypher": query.text,
-        "categories": [_CATEGORY_IDS[label]],
+        "categories": [_CATEGORY_IDS[name] for name in (label, *marked)],
         "relationshipTypes": None,
         "createdAt": made,
         "isUpdateQuery": False,

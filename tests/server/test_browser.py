@@ -4,8 +4,9 @@ import re
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
-from machines import PAPER, healthy
+from machines import PAPER, failing, healthy
 
+from s2g_graphdb.appearance import MARKERS
 from s2g_graphdb.cypher.library import saved_queries
 from s2g_graphdb.server.browser import filled_in
 
@@ -16,12 +17,8 @@ def editor_text(result):
     return parse_qs(urlsplit(result.stdout.strip()).query)["arg"][0]
 
 
-def test_a_saved_query_draws_the_graph_and_nothing_leaves_the_machine(s2g, store, connection, page):
-    store.ingest(AWKWARD, healthy(length=1_000), angles=8, **PAPER)
-    store.compare(AWKWARD, AWKWARD)  # Browser would add this walk, and the rare transitions
-    edges = store.normality(AWKWARD)
-
-    page.goto(s2g("db", "browser", "--saved", "theta_normality", "--no-open").stdout.strip())
+def draw(page, result, connection):
+    page.goto(result.stdout.strip())
     page.get_by_test_id("password").fill(connection.password)
     page.get_by_test_id("connect").click()
     page.get_by_test_id("password").wait_for(state="detached")
@@ -29,10 +26,30 @@ def test_a_saved_query_draws_the_graph_and_nothing_leaves_the_machine(s2g, store
     page.get_by_test_id("editor-Run").first.click()
     page.locator("g.relationship").first.wait_for(state="attached")
 
+
+def test_a_saved_query_draws_the_graph_and_nothing_leaves_the_machine(s2g, store, connection, page):
+    store.ingest(AWKWARD, healthy(length=1_000), angles=8, **PAPER)
+    store.compare(AWKWARD, AWKWARD)  # Browser would add this walk, and the rare transitions
+    edges = store.normality(AWKWARD)
+
+    draw(page, s2g("db", "browser", "--saved", "theta_normality", "--no-open"), connection)
+
     assert page.locator("g.node").count() == len({*edges["source"], *edges["target"]})
     assert page.locator("g.relationship").count() == len(edges)
     assert page.locator("g.node circle.b-outline").first.get_attribute("fill") == "#56B4E9"
     assert page.outside == []
+
+
+@pytest.mark.slow
+def test_rare_and_normal_patterns_look_different_and_have_captions(s2g, store, connection, page):
+    store.ingest("pump", failing())
+    draw(page, s2g("db", "browser", "--saved", "draw_anomaly", "--no-open"), connection)
+
+    fills = {each.get_attribute("fill") for each in page.locator("g.node circle.b-outline").all()}
+    assert fills == {"#56B4E9", MARKERS["Rare"][1], MARKERS["Listed"][1]}
+    nodes = page.locator("g.node").all_text_contents()
+    assert sum("#1" in text for text in nodes) == 1 and any("×" in text for text in nodes)
+    assert any("rare" in text for text in page.locator("g.relationship").all_text_contents())
 
 
 def test_the_first_series_is_chosen_unless_one_is_named(s2g, store):

@@ -1,4 +1,5 @@
 import json
+import re
 import zipfile
 from importlib.resources import files
 
@@ -8,6 +9,7 @@ from live_servers import QUERY, add_rows, loads
 from machines import failing, healthy, rig, timed
 
 from s2g_graphdb import Recording
+from s2g_graphdb.appearance import MARKERS
 from s2g_graphdb.cypher.library import saved_queries
 
 TYPES = {
@@ -20,6 +22,15 @@ TYPES = {
 }
 VALUES = {"$series": "pump", "$baseline": "calm", "$rank": 1, "$theta": 60}
 VALUES |= {"$number": 1, "$tag": "pumps"}
+STATES = """
+MATCH (s:S2GSeries {name: 'pump'})-[:HAS_GRAPH]->({primary: true})-[:HAS_PATTERN]->(p {id: 0})
+CREATE (s)-[:HAS_STATE]->(state:State:S2GState {name: 'a', caption: 'a', sentence: '', share: 1.0})
+CREATE (state)-[:USES {share: 0.1}]->(p)
+CREATE (one:Episode:S2GEpisode {start: 0})-[:THEN]->(two:Episode:S2GEpisode {start: 9})
+FOREACH (e IN [one, two] | CREATE (s)-[:HAS_EPISODE]->(e)-[:IN_STATE]->(state)
+  SET e.end = e.start + 9, e.startTime = s.startTime, e.endTime = s.endTime, e.caption = 'a')
+FOREACH (a IN [(s)-[:HAS_ANOMALY]->(a:Listed) | a] | CREATE (a)-[:DURING]->(state))
+"""
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +42,7 @@ def store(open_store, wipe, tmp_path_factory):
     open_store.merge("calm", [timed(healthy(1)), timed(healthy(2))], replace=True)
     pump = Recording(failing(1), times=timed(failing(1)).index, units=("bar",))
     open_store.ingest("pump", pump, tags="pumps")
+    open_store.ingest("twin", timed(failing(2)), tags="pumps")
     open_store.ingest("rig", rig(untied=(2_000, 2_400)))
     open_store.label("pump", 1, "bearing")
     open_store.mark("pump", 1_900, 2_300, "rattle")
@@ -41,6 +53,7 @@ def store(open_store, wipe, tmp_path_factory):
     open_store.ingest_sql(f"sqlite:///{path}", QUERY)
     assert list(open_store.monitor(once=True)) == []
     open_store.cluster()
+    open_store.query(STATES, write=True)
     return open_store
 
 
@@ -72,11 +85,12 @@ def drawn(connection):
         yield drawn
 
 
+@pytest.mark.slow
 def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
-    library = {query.text for query in saved_queries()}
-    assert len(perspective["templates"]) == 16
+    assert len(perspective["templates"]) == 20
     for phrase in perspective["templates"]:
-        assert phrase["cypher"] in library or "CALL () {" in phrase["cypher"]
+        asked = set(re.findall(r"\$\w+", re.sub("//.*", "", phrase["cypher"])))
+        assert asked == {each["name"] for each in phrase["params"]}, phrase["text"]
         for each in phrase["params"]:
             value = VALUES[each["name"]]
             assert each["dataType"] == {str: "String", int: "Integer"}[type(value)]
@@ -88,10 +102,32 @@ def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
         )
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Overview of $series", ["HAS_STATE", "DURING", "LABELLED"]),
+        ("Incident number $number among $tag", ["BEGINS_WITH", "'twin'"]),
+        ("Same path as anomaly $rank in $series", ["RESEMBLES", "'twin'"]),
+    ],
+)
+def test_a_phrase_draws_its_relationships(perspective, connection, text, words):
+    (phrase,) = [each for each in perspective["templates"] if each["text"] == text]
+    given = {each["name"][1:]: VALUES[each["name"]] for each in phrase["params"]}
+    with neo4j.GraphDatabase.driver(connection.uri, auth=("neo4j", connection.password)) as driver:
+        graph = driver.execute_query(
+            phrase["cypher"], given, result_transformer_=neo4j.Result.graph
+        )
+    shown = {each.type for each in graph.relationships} | {
+        repr(each.get("name")) for each in graph.nodes
+    }
+    assert set(words) <= shown
+
+
+@pytest.mark.slow
 def test_every_scene_action_runs(store, perspective, drawn):
     labels = {category["id"]: category["labels"][0] for category in perspective["categories"]}
     library = {file.read_text() for file in files("s2g_graphdb.cypher.bloom").glob("show_*")}
-    assert {action["cypher"] for action in perspective["sceneActions"]} == library
+    assert {action["cypher"] for action in perspective["sceneActions"]} > library
     for action in perspective["sceneActions"]:
         nodes = store.query(
             "MATCH (n) WHERE $label IN labels(n) RETURN elementId(n) AS id",
@@ -113,18 +149,22 @@ def test_every_property_and_type_is_as_stored(store, perspective):
         own = stored[stored["kind"] == kind["name"]]
         if "labels" not in kind:
             own = own[~own["type"].str.startswith("LIST")]
-        assert set(own["key"]) == named.keys(), kind["name"]
-        assert all(row.type.startswith(TYPES[named[row.key]]) for row in own.itertuples())
+        # Marked nodes need not have all the properties of their kind.
+        lacking = named.keys() - set(own["key"]) if kind["name"] in MARKERS else set()
+        assert set(own["key"]) | lacking == named.keys(), kind["name"]
+        for row in own.itertuples():
+            assert row.type.startswith(TYPES[named[row.key]]), row
         assert all(p.get("exclude") for p in kind["properties"] if p["dataType"] == "array")
         assert {c["key"] for c in kind["captions"] if c["type"] == "property"} <= named.keys()
         for rule in kind["styleRules"]:
             key, type_ = rule["basedOn"].rsplit("_", 1)
             assert named[key] == type_
+    kinds = [name for name in perspective["labels"] if name not in MARKERS]
     segments = store.query(
         "MATCH (a)-[r]->(b) WHERE NOT type(r) IN $hidden "
         "RETURN DISTINCT [l IN labels(a) WHERE l IN $shown][0] AS source, "
         "type(r) AS relationshipType, [l IN labels(b) WHERE l IN $shown][0] AS target",
-        {"hidden": perspective["hiddenRelationshipTypes"], "shown": list(perspective["labels"])},
+        {"hidden": perspective["hiddenRelationshipTypes"], "shown": kinds},
     )
     assert set(segments.itertuples(index=False, name=None)) == {
         tuple(segment.values()) for segment in perspective["metadata"]["pathSegments"]
@@ -142,4 +182,6 @@ def test_browser_gets_a_style_and_the_library(folder):
     with zipfile.ZipFile(folder / "favourites.zip") as archive:
         texts = [archive.read(name).decode() for name in archive.namelist()]
     assert texts == [query.text for query in saved_queries()]
-    assert "relationship.NEXT {\n  color: #0072B2;" in (folder / "style.grass").read_text()
+    selectors = re.findall(r"^(\S+) {$", (folder / "style.grass").read_text(), re.MULTILINE)
+    assert selectors.index("node.Rare") > selectors.index("node.S2GPattern")
+    assert "relationship.RESEMBLES" in selectors

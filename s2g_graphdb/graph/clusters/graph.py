@@ -38,6 +38,10 @@ class ClusterGraph(PatternGraph):
         return self.sees.layout
 
     @property
+    def margin(self) -> int:
+        return self.sees.margin
+
+    @property
     def occupancy(self) -> FloatArray:
         """How many windows lay at each pattern."""
         return self.patterns.visits * self.patterns.dwell
@@ -67,6 +71,10 @@ class ClusterGraph(PatternGraph):
         half, spare = self.window // 2, max(self.window // 8, 2)
         return start - half - spare, max(end - half, 0) + spare
 
+    def patterns_along(self, values: FloatArray, start: int, end: int) -> Ids:
+        pieces = blocks(start, end, self.window + self.margin)
+        return np.concatenate([self._match_block(values, *piece)[0][1:] for piece in pieces])
+
     def tally(
         self, values: FloatArray, start: int, offset: int = 0, codes: Singles | None = None
     ) -> Tally:
@@ -81,7 +89,7 @@ class ClusterGraph(PatternGraph):
                 codes[slice(*block)] = found[1:]
             return Tally.of(patterns, offset + block[0], len(self.patterns.angle))
 
-        pieces = blocks(start, len(values), 2 * self.window + self.sees.margin) or [(start, start)]
+        pieces = blocks(start, len(values), 2 * self.window + self.margin) or [(start, start)]
         return reduce(Tally.followed_by, parallel_map(count, pieces))
 
     def counted(self, tally: Tally) -> Self:
@@ -103,13 +111,13 @@ class ClusterGraph(PatternGraph):
         # A visit that no transition leads to follows a hole.
         pairs[0, 1:] = nodes.visits - np.bincount(edges.target, edges.weight, len(nodes.visits))
         own = Tally(pairs, np.r_[-1, nodes.first], np.r_[-1, nodes.last])
-        start = max(known - self.window - self.sees.margin - self.scaler.margin, 0)
+        start = max(known - self.window - self.margin - self.scaler.margin, 0)
         settled = own.without(self.tally(values[:known], start))
         return self.counted(settled.followed_by(self.tally(values, start, offset)))
 
     def _match_block(self, values: FloatArray, start: int, end: int) -> tuple[Ids, Singles]:
         """The patterns and codes of the windows from `start - 1` to `end`."""
-        margin = self.sees.margin
+        margin = self.margin
         read = self.scaler.read(values, start - 1 - margin, end + self.window + margin, MAX_SIGNAL)
         match = self.match(self.sees.local_means(*read))
         kept = slice(margin, margin + end - start + 1)

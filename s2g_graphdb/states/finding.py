@@ -1,0 +1,126 @@
+"""Finds the states of a series from the patterns that its walk uses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from s2g_graphdb.arrays import FloatArray, IntArray, Singles
+from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.threads import parallel_map
+from s2g_graphdb.states.aliasing import without_aliases
+from s2g_graphdb.states.blocks import Blocks, by_channel, described, stretches
+from s2g_graphdb.states.grouping import MIN_T, grouped
+from s2g_graphdb.states.levels import Levels, likeness, typical_deviation
+from s2g_graphdb.states.profiles import LEVEL_WEIGHT, Episodes, Profiles
+
+MIN_BLOCKS_TO_SPLIT = 8
+
+BLOCKS_IN_A_LONG_CYCLE, MIN_T_WITHIN_A_CYCLE = 8, 2 * MIN_T
+"""A cycle of this many blocks may be a rota of states. Its parts are states only if they are this
+clearly apart, which the phases of a wave are not."""
+
+
+class States(NamedTuple):
+    """The states of a series, numbered in the order in which they first hold.
+
+    Attributes:
+        motifs: For each state, the start of its most typical `profiles.blocks.sampled` points.
+    """
+
+    episodes: Episodes
+    profiles: Profiles
+    motifs: IntArray
+
+
+def find_states(
+    values: FloatArray, channels: Sequence[str], graphs: Sequence[PatternGraph], period: int
+) -> States:
+    """The states of (points, channels), on the graphs that were fitted to it."""
+    cycles, parts = Blocks.of(len(values), period), Blocks.of(len(values), 0)
+    primary = next(values[:, channels.index(graph.channel)] for graph in graphs if graph.primary)
+    if cycles.size >= BLOCKS_IN_A_LONG_CYCLE * parts.size and not _is_slow_wave(primary, parts):
+        found = _in_blocks(values, channels, graphs, parts, MIN_T_WITHIN_A_CYCLE)
+        if len(found.motifs) > 1:
+            return found
+    return _in_blocks(values, channels, graphs, cycles, MIN_T)
+
+
+def _is_slow_wave(values: FloatArray, blocks: Blocks) -> bool:
+    """Whether the values vary more between blocks than within them, and never by a step."""
+    means = blocks.means(values)
+    rows = stretches(values, blocks.starts(0, len(values)), blocks.sampled)
+    return not Levels.of(means, rows).tolerance and np.nanstd(means) > typical_deviation(rows)
+
+
+def _in_blocks(
+    values: FloatArray,
+    channels: Sequence[str],
+    graphs: Sequence[PatternGraph],
+    blocks: Blocks,
+    min_t: float,
+) -> States:
+    graphs = [graph for graph in graphs if blocks.sees(graph)]
+    starts = blocks.starts(0, len(values))
+    rows = [stretches(column, starts, blocks.sampled) for column in values.T]
+    # A block in a hole is left out, and belongs to the episode before it.
+    known = 2 * np.any(~np.isnan(rows), axis=0).sum(axis=1) > blocks.sampled
+    known |= ~known.any()
+    starts, rows = starts[known], [own[known] for own in rows]
+    levels = [
+        Levels.of(blocks.means(own)[known], read) for own, read in zip(values.T, rows, strict=True)
+    ]
+    usage, products = _described(values, channels, graphs, starts, blocks.sampled, levels)
+
+    states = np.zeros(len(starts), np.int64)
+    if len(starts) >= MIN_BLOCKS_TO_SPLIT:
+        states = without_aliases(grouped(products, min_t), rows, levels)
+    firsts = np.sort(np.unique(states, return_index=True)[1])
+    states = np.argsort(states[firsts])[states]
+    changes = np.flatnonzero(np.diff(states)) + 1
+    # The blocks beside a boundary may hold some of both states.
+    members = np.arange(len(firsts))[:, None] == states
+    inner = members.copy()
+    inner[:, changes] = inner[:, changes - 1] = False
+    members = np.where(inner.any(axis=1, keepdims=True), inner, members)
+    shares = members / members.sum(axis=1, keepdims=True)
+    profiles = Profiles(
+        graphs,
+        channels,
+        blocks,
+        [shares @ own for own in usage],
+        np.array([np.median([own.levels[row] for own in levels], axis=1) for row in members]),
+        np.array([own.tolerance for own in levels]),
+    )
+    edges = np.flatnonzero(known)[changes] * blocks.size
+    rough = Episodes(np.r_[0, edges], states[np.r_[0, changes]])
+    distances = products.diagonal() - 2 * shares @ products
+    motifs = starts[np.where(members, distances, np.inf).argmin(axis=1)]
+    return States(profiles.refined(values, rough), profiles, motifs)
+
+
+def _described(
+    values: FloatArray,
+    channels: Sequence[str],
+    graphs: Sequence[PatternGraph],
+    starts: IntArray,
+    length: int,
+    levels: Sequence[Levels],
+) -> tuple[list[Singles], FloatArray]:
+    """Each graph's histograms of the blocks, and how alike each two blocks are in all."""
+    usage, products = [], np.zeros((len(starts), len(starts)))
+    parts = parallel_map(
+        lambda graph: described(graph, values[:, channels.index(graph.channel)], starts, length),
+        graphs,
+    )
+    for places, own in zip(by_channel(graphs, channels), levels, strict=True):
+        weight = 1 / max(len(places), 1)
+        if places:
+            shares, roots = zip(*(next(parts) for _ in places), strict=True)
+            features = np.hstack(roots)
+            features -= features.mean(axis=0)
+            usage += shares
+            products += weight * (features @ features.T)
+        if own.tolerance:
+            products += weight * LEVEL_WEIGHT * likeness(own.levels, own.levels, own.tolerance)
+    return usage, products
