@@ -11,18 +11,19 @@ CALL (path, passes) {
   MATCH (from)-[step:NEXT]->(to)
   RETURN collect(step) AS steps
 }
-// The ring follows the heaviest θ-normal transitions from the most visited common pattern until it
-// loops, for at most 60 steps. It does not turn back to its last 8 patterns, which is mere jitter.
+// The ring follows the heaviest transitions among common patterns, from the most visited until it
+// loops, for at most 100 steps. A turn back to one of the last 8 patterns is jitter, and not taken.
 WITH anomaly, g, path, passes, steps, reduce(round = COLLECT {
   MATCH (g)-[:HAS_PATTERN]->(p:!Rare) RETURN p ORDER BY p.visits DESC, p.id LIMIT 1
-}, i IN range(1, 60) | CASE WHEN round[-1] IN round[..-1] THEN round ELSE round + COLLECT {
+}, i IN range(1, 100) | CASE WHEN round[-1] IN round[..-1] THEN round ELSE round + COLLECT {
   WITH round[-1] AS p
-  MATCH (p)-[step:NEXT WHERE step.normality >= g.theta]->(next:!Rare) WHERE NOT next IN round[-8..]
+  MATCH (p)-[step:NEXT]->(next:!Rare) WHERE NOT next IN round[-8..]
   RETURN next ORDER BY step.weight DESC, next.id LIMIT 1
 } END) AS round
 WITH anomaly, passes[0] AS entry, steps, COLLECT {
-  UNWIND round AS p
-  MATCH usual = (p)-[step:NEXT WHERE step.normality >= g.theta]->(next) WHERE next IN round
+  UNWIND range(0, size(round) - 1) AS i
+  WITH round[i] AS p, round[i + 1] AS after
+  MATCH usual = (p)-[step:NEXT]->(next) WHERE next = after OR (next IN round AND step.normality >= g.theta)
   RETURN DISTINCT usual
 } + COLLECT {
   // A path that never touches the ring is joined to it by the fewest transitions.
