@@ -5,6 +5,7 @@ import click
 from s2g_graphdb.cli.anomaly_output import clock
 from s2g_graphdb.cli.opening import open_store
 from s2g_graphdb.cli.output import format_option, print_rows
+from s2g_graphdb.cli.states import print_states
 from s2g_graphdb.cli.terminal import counted, harmless, note
 
 
@@ -25,13 +26,13 @@ def list_series(tag: str | None, output_format: str) -> None:
 @click.argument("name")
 @format_option
 def show(name: str, output_format: str) -> None:
-    """Describe a stored series and its graphs."""
+    """Describe a stored series, its graphs and its states."""
     table = open_store().show(name)
     if output_format != "table":
         print_rows(table, output_format)
         return
     series = table.to_dict("records")[0]
-    graphs = series.pop("graphs")
+    graphs, states = series.pop("graphs"), series.pop("states")
     for key, value in series.items():
         if key.endswith("_time"):
             value = clock(value)
@@ -40,6 +41,9 @@ def show(name: str, output_format: str) -> None:
             click.echo(f"{key.replace('_', ' '):14} {harmless(text)}")
     click.echo()
     print_rows(graphs, output_format)
+    if states:
+        click.echo()
+        print_states(states)
 
 
 @click.command()

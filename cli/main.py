@@ -19,6 +19,7 @@ from s2g_graphdb.cli import (
     move,
     query,
     see,
+    states,
     triage,
 )
 from s2g_graphdb.cli.terminal import harmless, library_shown
@@ -27,7 +28,10 @@ from s2g_graphdb.errors import S2GError
 _COMMANDS_BY_JOB: dict[str, list[click.Command]] = {
     "First look": [demo.demo, detect.detect],
     "Keep": [ingest.ingest, ingest.append, ingest.refit, keep.list_series, keep.show, keep.delete],
-    "Ask of one series": [ask.anomalies, ask.normality, ask.path, ask.scores, detect.watch],
+    "Ask of one series": [
+        *(ask.anomalies, states.states, ask.normality, ask.path, ask.scores),
+        detect.watch,
+    ],
     "Ask across series": [
         *(triage.incidents, triage.kinds),
         *(across.compare, across.similar, across.cluster, query.query),

@@ -32,6 +32,13 @@ CALL (s, timed, spans, perPoint) {
   RETURN 1 AS place, 'anomaly' AS kind, '#' + toString(a.rank) + ' ' + coalesce(a.why, '') AS what,
          a.channel AS channel, null AS pattern, [range + (range[1] - range[0])] AS pieces
   UNION ALL
+  MATCH (s)-[:HAS_STATE]->(state:S2GState)<-[:IN_STATE]-(e)
+  WITH state, CASE WHEN timed THEN [e.startTime.epochMillis / 1e3, e.endTime.epochMillis / 1e3 + perPoint]
+                   ELSE [e.start, e.end] END AS range
+  WITH state, collect(range + (range[1] - range[0])) AS pieces
+  RETURN 2 AS place, 'state' AS kind, state.name + ': ' + state.sentence AS what, null AS channel,
+         null AS pattern, pieces
+  UNION ALL
   MATCH (s)-[:HAS_GRAPH]->(g:S2GGraph)-[:HAS_PATTERN]->(p)
   WITH g, p, p.visitRows AS rows, p.visitTimes AS times,
        perPoint * coalesce(p.dwell, toFloat(s.points) / (g.crossings + 1)) AS dwell

@@ -85,14 +85,19 @@ NODES = (
         "State",
         PALE,
         "caption",
-        {"string": "name caption sentence", "number": "share"},
+        {
+            "string": "name caption sentence",
+            "bigint": "index motifStart motifEnd",
+            "number": "share",
+            "array": "shape spectrum usage block lows highs tolerances",
+        },
         size=110,
     ),
     Kind(
         "Episode",
         "#DDEEF8",
         "caption",
-        {"string": "caption", "bigint": "start end", "DateTime": "startTime endTime"},
+        {"string": "caption", "bigint": "start end startPoint", "DateTime": "startTime endTime"},
     ),
     Kind(
         "Channel",

@@ -20,8 +20,8 @@ from s2g_graphdb.series.converting import as_recording, in_given_order
 from s2g_graphdb.series.durations import points_in
 from s2g_graphdb.series.sampling import StepGuard
 from s2g_graphdb.series.timeline import Timeline
-from s2g_graphdb.store.frames import frame
-from s2g_graphdb.workflows.episodes import EPISODE_COLUMNS, episode_rows
+from s2g_graphdb.store.frames import EPISODE_COLUMNS, frame
+from s2g_graphdb.workflows.episodes import episode_rows
 from s2g_graphdb.workflows.findings import Findings
 
 if TYPE_CHECKING:
@@ -187,8 +187,7 @@ class Series2Graph(BaseEstimator):
         A state has a `sentence`, and a typical stretch from `motif_start` to `motif_end`.
         """
         check_is_fitted(self)
-        rows = episode_rows(self.model_.states(self._timeline.values), self._timeline)
-        return frame(rows, EPISODE_COLUMNS)
+        return frame(episode_rows(self.model_, self._timeline), EPISODE_COLUMNS)
 
     def stream(self, query_length: int | str | None = None) -> StreamScorer:
         """A scorer for values that arrive bit by bit, on the fitted graphs.

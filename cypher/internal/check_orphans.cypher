@@ -17,6 +17,9 @@ CALL () {
   WHERE NOT EXISTS { (:S2GSeries)-[:HAS_CHUNK|HAS_FROZEN|HAS_MONITOR]->(n) }
   RETURN 'array' AS kind, n
   UNION ALL
+  MATCH (n:S2GState|S2GEpisode) WHERE NOT EXISTS { (:S2GSeries)-[:HAS_STATE|HAS_EPISODE]->(n) }
+  RETURN 'state' AS kind, n
+  UNION ALL
   MATCH (n:S2GMute) WHERE NOT EXISTS { (:S2GSeries)-[:HAS_MUTE]->(n) }
   RETURN 'mute' AS kind, n
   UNION ALL

@@ -2,8 +2,8 @@
 CYPHER 5
 MATCH (s:S2GSeries {name: $series})
 CALL (s) {
-  MATCH (s)-[:HAS_ANOMALY|HAD_ANOMALY|HAS_CHANNEL|HAS_CHUNK|HAS_FROZEN]->(part)
-  WHERE part:S2GAnomaly|S2GChannel|S2GChunk|S2GFrozen
+  MATCH (s)-[:HAS_ANOMALY|HAD_ANOMALY|HAS_CHANNEL|HAS_CHUNK|HAS_FROZEN|HAS_STATE|HAS_EPISODE]->(part)
+  WHERE part:S2GAnomaly|S2GChannel|S2GChunk|S2GFrozen|S2GState|S2GEpisode
   DETACH DELETE part
 }
 CALL (s) { MATCH (s)-[:HAS_MONITOR]->(m:S2GMonitor) WHERE NOT $keep_monitor REMOVE m.state }

@@ -47,6 +47,19 @@ class AnnotationMethods(StoreBase):
         baseline = self._baseline_of(name)
         return self._database.write(lambda tx: mark(tx, baseline, stretch, text))
 
+    def name_state(self, name: str, state: str, text: str) -> None:
+        """Give a state a name, which it keeps through appends, refits and exports.
+
+        Args:
+            name: A stored series.
+            state: The state's letter, or its present name.
+            text: Its new name.
+        """
+        from s2g_graphdb.store.states import name_state
+
+        text = checked(text, "name of a state")
+        self._with(name).write(lambda tx: name_state(tx, name, state, text))
+
     def recognise(self, name: str, spans: Iterable[tuple[Place, Place]]) -> pd.DataFrame:
         """Suggest a label for each of some stretches of a stored series.
 

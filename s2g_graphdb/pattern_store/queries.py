@@ -55,6 +55,18 @@ class QueryMethods(StoreBase):
             return database.read(lambda tx: triage.attention(tx, tag, start, top, bool(muted)))
         return explain.anomalies_of_each(database, names, choice)
 
+    def states(self, name: str) -> pd.DataFrame:
+        """What a series normally does, and when: its episodes, as `Series2Graph.states` gives them.
+
+        `attrs["states"]` lists each state once, with its share of the rows.
+
+        Args:
+            name: A stored series.
+        """
+        from s2g_graphdb.store.states import episodes
+
+        return self._with(name).inspect(lambda tx: episodes(tx, name))
+
     def normality(
         self,
         name: str,

@@ -55,11 +55,12 @@ function valueAxis(more = {}) {
 }
 
 /** One shape that shades all these spans, given as places on the axis, within the view. */
-function shading(axis, spans, [from, to], name, opacity) {
+function shading(axis, spans, [from, to], name, opacity, [low, high] = [0, 1]) {
   const at = (place) => String(axis.toChart(Math.min(Math.max(place, from), to))).replace(" ", "_");
   const boxes = spans
     .filter(([start, end]) => end > from && start < to)
-    .map(([start, end]) => `M${at(start)},0L${at(start)},1L${at(end)},1L${at(end)},0Z`);
+    .map((span) => span.map(at))
+    .map(([start, end]) => `M${start},${low}L${start},${high}L${end},${high}L${end},${low}Z`);
   const shape = {
     type: "path",
     name,

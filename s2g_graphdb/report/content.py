@@ -41,3 +41,13 @@ class Comparison:
     baseline: str
     similarity: float
     walked: Transitions
+
+
+@dataclass(frozen=True)
+class StateNotes:
+    """A state, with the first and end point of its motif, and the first point of each episode."""
+
+    name: str
+    sentence: str
+    motif: Sequence[int]
+    starts: Sequence[int]

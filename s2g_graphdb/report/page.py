@@ -13,7 +13,7 @@ from s2g_graphdb import progress
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.model.model import Model
-from s2g_graphdb.report.content import AnomalyNotes, Comparison
+from s2g_graphdb.report.content import AnomalyNotes, Comparison, StateNotes
 from s2g_graphdb.report.payload import Payload
 from s2g_graphdb.saving import replacing
 from s2g_graphdb.series.anomaly import Anomaly
@@ -23,7 +23,7 @@ from s2g_graphdb.series.timeline import Timeline
 _MAX_PAGE_BYTES = 9_500_000
 _REPORT_SCRIPTS = (
     *("elements", "unpacking", "charts", "axis", "lines", "edges"),
-    *("series", "anomalies", "detail", "graph", "main"),
+    *("states", "series", "anomalies", "detail", "graph", "main"),
 )
 
 
@@ -38,6 +38,7 @@ def write_report(
     notes: Mapping[int, AnomalyNotes] | None = None,
     comparison: Comparison | None = None,
     explainer: Explainer | None = None,
+    states: Sequence[StateNotes] = (),
 ) -> None:
     """Write the page, whole or not at all.
 
@@ -49,7 +50,9 @@ def write_report(
 
     def data(room: int) -> str:
         own = explainer or model.explainer(timeline.step, timeline)
-        payload = Payload(name, timeline, model, scores, anomalies, notes or {}, comparison, own)
+        payload = Payload(
+            name, timeline, model, scores, anomalies, notes or {}, comparison, own, states
+        )
         return " ".join(payload.parts(room))
 
     plotly = get_plotlyjs().replace("\r\n", "\n")

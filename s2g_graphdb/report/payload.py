@@ -12,7 +12,7 @@ from s2g_graphdb.explaining.why import Explainer
 from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.model.model import Model
 from s2g_graphdb.report.axis import Axis
-from s2g_graphdb.report.content import AnomalyNotes, Comparison
+from s2g_graphdb.report.content import AnomalyNotes, Comparison, StateNotes
 from s2g_graphdb.report.graphs import edge_columns, graph_content, path_content
 from s2g_graphdb.report.packing import Json, differences, fitting, packed, rounded
 from s2g_graphdb.scoring.scorer import RELATION
@@ -47,6 +47,7 @@ class Payload:
     notes: Mapping[int, AnomalyNotes]
     comparison: Comparison | None
     explainer: Explainer
+    states: Sequence[StateNotes] = ()
 
     def parts(self, room: int) -> list[str]:
         """Packed JSON objects, of at most `room` characters together, which the page merges."""
@@ -81,6 +82,7 @@ class Payload:
             "anomalyCount": len(self.anomalies),
             "significantCount": sum(bool(anomaly.significant) for anomaly in self.anomalies),
             "graphCount": len(self.model.graphs),
+            "states": list(map(self._state, self.states)),
             "comparison": comparison
             and {
                 "baseline": comparison.baseline,
@@ -88,6 +90,10 @@ class Payload:
                 "walked": edge_columns(comparison.walked),
             },
         }
+
+    def _state(self, state: StateNotes) -> Json:
+        values = self.timeline.values_of(self.model.primary.channel)
+        return vars(state) | {"outline": _outline(values[slice(*state.motif)])}
 
     def _row(self, anomaly: Anomaly) -> Json:
         found, notes = self.timeline.locate(anomaly), self.notes.get(anomaly.rank, AnomalyNotes())

@@ -8,6 +8,7 @@ class SeriesView {
   constructor(report, onPick) {
     Object.assign(this, { report, onPick, box: byId("series"), view: report.axis.extent });
     this.picked = null;
+    this.states = new StatesView(report, (span) => this.show(span));
     this.spans = report.anomalies.map((anomaly) => report.axis.span(anomaly.points));
     this.box.style.setProperty("--lanes", Math.min(report.channels.length, report.lanes));
     byId("series-hint").textContent = this.hint();
@@ -113,7 +114,11 @@ class SeriesView {
     };
     // In pixels: the score has a fixed height, and the channels share the rest.
     const [height, scoreHeight, gap] = [box.clientHeight - 58, 76, 22];
-    const pitch = (height - scoreHeight) / lanes.length;
+    const ribbon = scoreHeight + gap - 3;
+    const pitch = (height - scoreHeight - this.states.height) / lanes.length;
+    layout.shapes.push(
+      ...this.states.ribbon(view, [ribbon / height, (ribbon + this.states.height) / height]),
+    );
     lanes.forEach((channel, lane) => {
       const top = height - lane * pitch;
       const domain = [(top - pitch + gap) / height, top / height];

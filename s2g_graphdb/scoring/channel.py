@@ -204,7 +204,7 @@ def _damped(evidence: Evidence, idling: Idling, signal: FloatArray) -> Evidence:
     return Evidence(*(np.minimum(row, row * factors) for row in evidence))
 
 
-def _strength(rare: Singles, novel: Singles) -> Singles:
+def _strength(rare: np.ndarray, novel: np.ndarray) -> Singles:
     return np.sqrt(tamed(rare, RARE_SLOPE) ** 2 + tamed(novel, NOVEL_SLOPE) ** 2)
 
 

@@ -91,7 +91,7 @@ def weigh(views: Sequence[View], measures: Sequence[Measure], scales: Scales) ->
     squares /= sum(view.ignores_trend for view in views)
     np.sqrt(squares, out=squares)
     factor = (mean_surprise(measures) / scales.usual_surprise) ** SURPRISE_POWER
-    discount = np.minimum(factor, 1)
+    discount: np.ndarray = np.minimum(factor, 1)
     return Evidence(
         rarity=factor * distance / scales.usual_distance - 1,
         shape=WEIGHTS["shape"] * discount * novelty,

@@ -137,11 +137,13 @@ class Timeline:
         zone = timezone(timedelta(seconds=int(self.utc_offsets[point])))
         return time.tz_localize("UTC").tz_convert(zone)
 
-    def span(self, start: int, end: int) -> RowSpan:
-        """Return the rows and times of the points from `start` up to `end`. One must have a row."""
+    def span(self, start: int, end: int) -> RowSpan | None:
+        """Return the rows and times of the points from `start` up to `end`, if any has a row."""
         first, last = start, end - 1
         if self.rows is not None:
             real = self.rows[start:end] != NO_ROW
+            if not real.any():
+                return None
             first, last = start + int(real.argmax()), last - int(real[::-1].argmax())
         rows = [int(self.rows_between(point, point + 1)[0]) for point in (first, last)]
         return RowSpan(min(rows), max(rows) + 1, self.time_at(first), self.time_at(last))

@@ -1,7 +1,6 @@
 """Gives each state its name, and a sentence in the data's units."""
 
 from collections.abc import Sequence
-from string import ascii_uppercase
 
 import numpy as np
 
@@ -10,9 +9,6 @@ from s2g_graphdb.graph.period import estimate_rhythm
 from s2g_graphdb.graph.sample import Sample, even_places
 from s2g_graphdb.series.wording import between, length, numbers
 from s2g_graphdb.states.finding import States
-
-NAMES = ascii_uppercase
-"""States are named by letters until a user names them. There are never more states than letters."""
 
 USUAL_SHARES = (0.01, 0.99)
 """A state is "mostly" between these quantiles of its values."""
@@ -80,13 +76,17 @@ def _clause(states: States, state: int, values: FloatArray, unit: str, step: int
     return f"{verb}, mostly from {between(low, high)}"
 
 
-def _period(states: States, state: int, values: FloatArray) -> int:
-    """The period in the middle of the state's longest episode, or 0."""
-    starts, ends = states.episodes.spans(state, len(values))
+def longest_stretch(states: States, state: int, points: int) -> slice:
+    """The middle of the state's longest episode, in a series of so many points."""
+    starts, ends = states.episodes.spans(state, points)
     longest = int(np.argmax(ends - starts))
     start, end = int(starts[longest]), int(ends[longest])
-    spare = max(end - start - max(_SAMPLED_POINTS, 8 * states.profiles.blocks.sampled), 0) // 2
-    own = values[start + spare : end - spare]
+    spare = max(end - start - max(_SAMPLED_POINTS, 8 * states.profiles.blocks.sampled), 0)
+    return slice(start + spare // 2, end - (spare + 1) // 2)
+
+
+def _period(states: States, state: int, values: FloatArray) -> int:
+    own = values[longest_stretch(states, state, len(values))]
     found = estimate_rhythm(Sample.of(own, [(0, len(own))]).signal)
     period, correlation = found or (0, 0)
     return period * (correlation >= _MIN_CORRELATION and _MIN_CYCLES * period <= len(own))

@@ -50,7 +50,8 @@ def _is_slow_wave(values: FloatArray, blocks: Blocks) -> bool:
     """Whether the values vary more between blocks than within them, and never by a step."""
     means = blocks.means(values)
     rows = stretches(values, blocks.starts(0, len(values)), blocks.sampled)
-    return not Levels.of(means, rows).tolerance and np.nanstd(means) > typical_deviation(rows)
+    varies = bool(np.nanstd(means) > typical_deviation(rows))
+    return varies and not Levels.of(means, rows).tolerance
 
 
 def _in_blocks(
@@ -108,7 +109,8 @@ def _described(
     levels: Sequence[Levels],
 ) -> tuple[list[Singles], FloatArray]:
     """Each graph's histograms of the blocks, and how alike each two blocks are in all."""
-    usage, products = [], np.zeros((len(starts), len(starts)))
+    usage: list[Singles] = []
+    products = np.zeros((len(starts), len(starts)))
     parts = parallel_map(
         lambda graph: described(graph, values[:, channels.index(graph.channel)], starts, length),
         graphs,

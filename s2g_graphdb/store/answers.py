@@ -39,6 +39,7 @@ _VALUE_ERRORS = ("Statement.SyntaxError", "Statement.TypeError", "Statement.Argu
 _EMPTY_REASONS = {
     "pattern_visits": "the series has no such rank, graph or visited pattern. See: s2g show NAME",
     "same_path": "no series with a close fingerprint has walked it, or the rank is not stored.",
+    "shared_states": "no other series has a state like it, or the series has no such state.",
     "changed_between": (
         "nothing differs, or a stretch lies outside the series. Give rows if it has no times."
     ),
@@ -48,7 +49,8 @@ _EMPTY_REASONS = {
 def show(transaction: Transaction, name: str) -> pd.DataFrame:
     series = transaction.series(name)
     row = {column: series.get(key) for key, column in _SHOW_COLUMNS.items()}
-    return frame(as_given([row | {"graphs": transaction.run("graphs", series=name)}], series))
+    row |= {key: transaction.run(key, series=name) for key in ("graphs", "states")}
+    return frame(as_given([row], series))
 
 
 def normality(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
+from string import ascii_uppercase
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,13 @@ Row = dict[str, Any]
 
 TIME_COLUMNS = ("start_time", "end_time", "peak_time")
 LABEL_COLUMNS = ("label", "suggested", "label_series", "label_rank", "label_start", "closeness")
+EPISODE_COLUMNS = (
+    *("start", "end", "state", "start_time", "end_time"),
+    *("sentence", "motif_start", "motif_end"),
+)
+
+STATE_NAMES = ascii_uppercase
+"""States go by letters until a user names them. A series never has more states than letters."""
 
 
 def frame(rows: Sequence[Row], columns: Sequence[str] | None = None) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from s2g_graphdb.store.arrays import timeline_of
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.records import SeriesRecord, with_named_rows
+from s2g_graphdb.store.states import load_states
 from s2g_graphdb.store.values import native
 
 # Series are read in batches of about this many values, which bounds memory and round trips.
@@ -59,6 +60,7 @@ def load_record(transaction: Transaction, name: str) -> SeriesRecord:
         load_chunks(transaction, name, 0, series["points"]),
         transaction.run("internal/read_channels", series=name),
         mute_records(transaction, name),
+        load_states(transaction, name),
     )
 
 

@@ -59,6 +59,8 @@ class SeriesRecord:
             labelled anomaly from an earlier fit. `ties` are the pairs of channels whose tie broke.
         channels: Each has `properties` and `ties`. Empty for a series of one channel.
         mutes: The properties of each mute.
+        states: Each has `properties`, the properties of its `episodes`, and the patterns that it
+            `uses`: the index of the graph, the id and the share. Older releases kept none.
     """
 
     properties: Row
@@ -68,6 +70,7 @@ class SeriesRecord:
     chunks: list[Row]
     channels: list[Row] = field(default_factory=list)
     mutes: list[Row] = field(default_factory=list)
+    states: list[Row] = field(default_factory=list)
 
     @property
     def name(self) -> str:

@@ -12,6 +12,7 @@ from s2g_graphdb.store.labels import carry_labels, drop_unused_labels
 from s2g_graphdb.store.loading import load_anomalies
 from s2g_graphdb.store.records import SOURCE, PatternRow, SeriesRecord, with_plain_rows
 from s2g_graphdb.store.schema import FORMAT
+from s2g_graphdb.store.states import load_states, with_carried_names, write_states
 
 # These two bound the size of one statement's parameters, which the server holds in memory.
 _BYTES_PER_STATEMENT = 8 << 20
@@ -44,18 +45,20 @@ def put_series(
 ) -> bool:
     """Write a whole series, and return whether it replaced one of the same name.
 
-    The labels and mutes of a replaced series are kept. When `upgrading`, so are its monitor's
-    state and its walks on the graphs of other series.
+    A replaced series keeps its labels, mutes and names of states. When `upgrading`, it also keeps
+    its monitor's state and its walks on the graphs of other series.
     """
     name, properties = record.name, _OPTIONAL_PROPERTIES | record.properties
     # The node itself stays, and with it whatever users attached to it.
     old = transaction.run("internal/claim_series", series=name)[0]["series"]
-    exists, labelled = "length" in old, []
+    exists, labelled, states = "length" in old, [], record.states
+    same_values = refit or old.get("digest") == properties["digest"]
     if exists:
         if not replace:
             raise taken(name)
         labelled = load_anomalies(transaction, name, labelled=True)
         properties["tags"] = properties["tags"] or old["tags"]
+        states = with_carried_names(name, load_states(transaction, name), states, same_values)
         _clear(transaction, name, upgrading)
     transaction.run(
         "internal/write_series",
@@ -67,8 +70,9 @@ def put_series(
     if record.channels:
         transaction.run("internal/write_channels", series=name, channels=record.channels)
     write_chunks(transaction, name, record.chunks)
-    same_values = refit or old.get("digest") == properties["digest"]
     write_anomalies(transaction, name, carry_labels(labelled, record.anomalies, same_values))
+    if states:
+        write_states(transaction, name, states)
     if record.mutes:
         add_mutes(transaction, name, record.mutes)
     if exists or record.mutes or any(each["properties"].get("marked") for each in record.anomalies):

@@ -38,6 +38,10 @@ _PHRASES_FROM_ROWS = {
     "Incident number $number among $tag": ("incidents", "WITH anomalies WHERE incident = $number"),
     "Kinds in $series": ("kinds", "WITH [{series: series, rank: rank}] AS anomalies"),
     "Kind number $number in $series": ("kinds", "WITH anomalies WHERE kind = $number"),
+    "States shared with $series": (
+        "shared_states",
+        "WITH [{series: $series, state: state}, {series: series, state: their_state}] AS anomalies",
+    ),
     "Same path as anomaly $rank in $series": (
         "same_path",
         "WITH [{series: $series, rank: $rank}, {series: series, rank: anomalies[0]}] AS anomalies",

@@ -24,6 +24,7 @@ from s2g_graphdb.store.schema import FORMAT
 from s2g_graphdb.store.values import zoned
 from s2g_graphdb.workflows.findings import Findings, anomaly_row
 from s2g_graphdb.workflows.graph_records import graph_records, graph_tables
+from s2g_graphdb.workflows.state_records import state_records
 
 FEWEST_ANOMALIES = 10
 """This many of the top anomalies are stored even if they do not pass the threshold."""
@@ -72,6 +73,7 @@ def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
         frozen_bytes(model),
         list(chunks_of(timeline)),
         channel_records(model),
+        states=state_records(model, timeline),
     )
 
 
@@ -166,6 +168,8 @@ def anomaly_records(findings: Findings, anomalies: Sequence[Anomaly]) -> list[Ro
             record["ties"] = list(map(list, anomaly.broken_ties))
         if anomaly.significant and model.graph_of(anomaly) is not model.primary:
             properties["primarySteps"] = _primary_steps(findings, anomaly)
+        if anomaly.significant:
+            properties["patternsBefore"] = _patterns_before(findings, anomaly)
         if steps_left > 0:
             walk = model.path(timeline.values, anomaly)
             if len(walk.patterns) <= _MAX_STORED_STEPS:
@@ -183,6 +187,16 @@ def _primary_steps(findings: Findings, anomaly: Anomaly) -> list[int]:
     walk = findings.model.path(findings.timeline.values, there)
     steps = walk.patterns[:-1] * len(graph.patterns.angle) + walk.patterns[1:]
     return sorted(set(steps[walk.joined[1:]].tolist()))
+
+
+def _patterns_before(findings: Findings, anomaly: Anomaly) -> list[int]:
+    """Return the primary graph's patterns at the last window's worth of windows before it."""
+    graph = findings.model.primary
+    if (end := anomaly.start - graph.window + 1) <= 0:
+        return []
+    values = findings.timeline.values_of(graph.channel)
+    patterns = graph.patterns_along(values, max(end - graph.window, 0), end)
+    return sorted(set(patterns.tolist()) - {-1})
 
 
 def explanation(anomaly: Anomaly) -> Row:

@@ -3,10 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from s2g_graphdb.report.content import AnomalyNotes, Comparison, SimilarAnomaly, Suggestion
+from s2g_graphdb.report.content import (
+    AnomalyNotes,
+    Comparison,
+    SimilarAnomaly,
+    StateNotes,
+    Suggestion,
+)
 from s2g_graphdb.report.page import write_report
 from s2g_graphdb.series.anomaly import Anomaly
-from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.frames import STATE_NAMES, Row
+from s2g_graphdb.workflows.episodes import state_sentences
 from s2g_graphdb.workflows.findings import Findings
 
 FEWEST_SHOWN = 5
@@ -24,8 +31,12 @@ def write_page(
     anomalies: Sequence[Anomaly],
     rows: Sequence[Row] = (),
     comparison: Comparison | None = None,
+    states: Sequence[Row] | None = None,
 ) -> None:
-    """Write the report. `rows` hold the anomalies' stored labels and similar anomalies."""
+    """Write the report. `rows` hold the anomalies' stored labels and similar anomalies.
+
+    `states` are the records of a stored series. Those of any other fitted series are found here.
+    """
     write_report(
         path,
         name=name,
@@ -36,7 +47,25 @@ def write_page(
         notes={row["rank"]: _notes(row) for row in rows},
         comparison=comparison,
         explainer=findings.explainer,
+        states=_found_states(findings) if states is None else list(map(_stored_state, states)),
     )
+
+
+def _found_states(findings: Findings) -> list[StateNotes]:
+    if findings.offset is None:
+        return []
+    states = findings.model.states(findings.timeline.values)
+    said, (starts, held) = state_sentences(states, findings.timeline), states.episodes
+    length = states.profiles.blocks.sampled
+    return [
+        StateNotes(STATE_NAMES[each], said[each], [at, at + length], starts[held == each].tolist())
+        for each, at in enumerate(states.motifs.tolist())
+    ]
+
+
+def _stored_state(record: Row) -> StateNotes:
+    kept, starts = record["properties"], [each["startPoint"] for each in record["episodes"]]
+    return StateNotes(kept["name"], kept["sentence"], kept["motifPoints"], starts)
 
 
 def _notes(row: Row) -> AnomalyNotes:

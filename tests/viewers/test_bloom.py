@@ -4,6 +4,7 @@ import zipfile
 from importlib.resources import files
 
 import neo4j
+import numpy as np
 import pytest
 from live_servers import QUERY, add_rows, loads
 from machines import failing, healthy, rig, timed
@@ -22,15 +23,6 @@ TYPES = {
 }
 VALUES = {"$series": "pump", "$baseline": "calm", "$rank": 1, "$theta": 60}
 VALUES |= {"$number": 1, "$tag": "pumps"}
-STATES = """
-MATCH (s:S2GSeries {name: 'pump'})-[:HAS_GRAPH]->({primary: true})-[:HAS_PATTERN]->(p {id: 0})
-CREATE (s)-[:HAS_STATE]->(state:State:S2GState {name: 'a', caption: 'a', sentence: '', share: 1.0})
-CREATE (state)-[:USES {share: 0.1}]->(p)
-CREATE (one:Episode:S2GEpisode {start: 0})-[:THEN]->(two:Episode:S2GEpisode {start: 9})
-FOREACH (e IN [one, two] | CREATE (s)-[:HAS_EPISODE]->(e)-[:IN_STATE]->(state)
-  SET e.end = e.start + 9, e.startTime = s.startTime, e.endTime = s.endTime, e.caption = 'a')
-FOREACH (a IN [(s)-[:HAS_ANOMALY]->(a:Listed) | a] | CREATE (a)-[:DURING]->(state))
-"""
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +35,7 @@ def store(open_store, wipe, tmp_path_factory):
     pump = Recording(failing(1), times=timed(failing(1)).index, units=("bar",))
     open_store.ingest("pump", pump, tags="pumps")
     open_store.ingest("twin", timed(failing(2)), tags="pumps")
+    open_store.ingest("shifts", np.r_[healthy(length=2_000), np.arange(2_000) % 23])
     open_store.ingest("rig", rig(untied=(2_000, 2_400)))
     open_store.label("pump", 1, "bearing")
     open_store.mark("pump", 1_900, 2_300, "rattle")
@@ -53,7 +46,6 @@ def store(open_store, wipe, tmp_path_factory):
     open_store.ingest_sql(f"sqlite:///{path}", QUERY)
     assert list(open_store.monitor(once=True)) == []
     open_store.cluster()
-    open_store.query(STATES, write=True)
     return open_store
 
 
@@ -87,7 +79,7 @@ def drawn(connection):
 
 @pytest.mark.slow
 def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
-    assert len(perspective["templates"]) == 20
+    assert len(perspective["templates"]) == 21
     for phrase in perspective["templates"]:
         asked = set(re.findall(r"\$\w+", re.sub("//.*", "", phrase["cypher"])))
         assert asked == {each["name"] for each in phrase["params"]}, phrase["text"]
@@ -106,6 +98,7 @@ def test_every_phrase_and_suggestion_runs(store, perspective, drawn):
     ("text", "words"),
     [
         ("Overview of $series", ["HAS_STATE", "DURING", "LABELLED"]),
+        ("States shared with $series", ["HAS_STATE", "'twin'"]),
         ("Incident number $number among $tag", ["BEGINS_WITH", "'twin'"]),
         ("Same path as anomaly $rank in $series", ["RESEMBLES", "'twin'"]),
     ],

@@ -8,6 +8,7 @@ from s2g_graphdb.report.content import Comparison
 from s2g_graphdb.series.anomaly import Anomaly
 from s2g_graphdb.store.database import Database, Transaction
 from s2g_graphdb.store.frames import Row
+from s2g_graphdb.store.states import load_states
 from s2g_graphdb.workflows.asking.listing import listing
 from s2g_graphdb.workflows.asking.triage import note_muted
 from s2g_graphdb.workflows.findings import Findings
@@ -24,12 +25,14 @@ def report_series(
 ) -> None:
     """Report on a stored series."""
 
-    def gather(transaction: Transaction) -> tuple[Findings, list[Anomaly], list[Row]]:
+    def gather(transaction: Transaction) -> tuple[Findings, list[Anomaly], list[Row], list[Row]]:
         findings = rescored(transaction, transaction.series(name), query_length)
         find = partial(ranked, transaction, name, findings)
-        return findings, *_shown(transaction, findings, find, top, name, name)
+        anomalies, rows = _shown(transaction, findings, find, top, name, name)
+        return findings, anomalies, rows, load_states(transaction, name)
 
-    write_page(path, name, *database.inspect(gather))
+    findings, anomalies, rows, states = database.inspect(gather)
+    write_page(path, name, findings, anomalies, rows, states=states)
 
 
 def report_findings(

@@ -20,10 +20,12 @@ from s2g_graphdb.store.frames import Row
 from s2g_graphdb.store.labels import carry_labels
 from s2g_graphdb.store.loading import load_anomalies, load_chunks, load_frozen, load_graphs
 from s2g_graphdb.store.records import summary
+from s2g_graphdb.store.states import load_states, write_episodes
 from s2g_graphdb.store.writing import update_graphs, write_anomalies, write_chunks
 from s2g_graphdb.workflows import conversion
 from s2g_graphdb.workflows.findings import Findings
 from s2g_graphdb.workflows.graph_records import extended_records
+from s2g_graphdb.workflows.state_records import appended_episodes, first_needed
 from s2g_graphdb.workflows.storing.overlap import known_rows, on_clock_of, piece_of, without_first
 
 logger = logging.getLogger(__name__)
@@ -82,7 +84,9 @@ def append_rows(
     unsettled = max(points - model.reach(), 0)
     unsettled = min([unsettled, *(row["start"] for row in ranking if row["end"] > unsettled)])
     first = max(unsettled - 2 * model.reach() - signer_of(model).context, 0)
-    chunks = load_chunks(transaction, name, first, points)
+    states = load_states(transaction, name)
+    earliest = min(first, first_needed(states, points))
+    chunks = load_chunks(transaction, name, earliest, points)
     stored, offset = timeline_of(chunks, series), chunks[0]["start"]
 
     new = following(
@@ -90,7 +94,8 @@ def append_rows(
         series["length"],
         None if stored.times is None else stored.times[-1],
     )
-    timeline = concatenated([stored.cut(first - offset, len(stored)), new])
+    tail = concatenated([stored.cut(earliest - offset, len(stored)), new])
+    timeline = tail.cut(first - earliest, len(tail))
     extended = model.extend(timeline.values, points - first, first)
     findings = Findings.against(extended, timeline, offset=first)
 
@@ -117,6 +122,8 @@ def append_rows(
         changes["parts"] = [*series["parts"], part]
         changes["partStarts"] = [*series["partStarts"], series["length"]]
     transaction.run("internal/set_series", series=name, properties=changes)
+    episodes = appended_episodes(states, model, tail, earliest, points - earliest)
+    write_episodes(transaction, name, episodes)
     misfit = _misfit(model, timeline, len(new)) if remember else 0.0
     return summary(series | changes, "appended") | {"added": 0, "skipped": 0, "misfit": misfit}
 

@@ -132,6 +132,7 @@ def _write_record(archive: zipfile.ZipFile, number: int, record: SeriesRecord) -
         "anomalies": record.anomalies,
         "channels": record.channels,
         "mutes": record.mutes,
+        "states": record.states,
         "chunks": [{k: v for k, v in chunk.items() if k != "data"} for chunk in record.chunks],
     }
     archive.writestr(f"{number}/series.json", json.dumps(content, default=_encoded))
@@ -153,6 +154,7 @@ def _read_record(archive: zipfile.ZipFile, number: int) -> SeriesRecord:
         ],
         content.get("channels", []),
         content.get("mutes", []),
+        content.get("states", []),
     )
 
 

@@ -95,6 +95,21 @@ def _graph_problems(graph: Row) -> Iterator[str]:
         yield "normality is not weight × (degree − 1)"
 
 
+def _state_problems(record: SeriesRecord) -> Iterator[str]:
+    spans = sorted((e["start"], e["end"]) for state in record.states for e in state["episodes"])
+    if [0, *(end for _, end in spans)] != [
+        *(start for start, _ in spans),
+        record.properties["length"],
+    ]:
+        yield "its episodes do not cover its rows"
+    for index, state in enumerate(record.states):
+        if state["properties"]["index"] != index or not all(
+            0 <= pattern < len(record.graphs[graph]["patterns"])
+            for graph, pattern, _ in state["uses"]
+        ):
+            yield f"state {state['properties']['name']!r} does not fit the series"
+
+
 def _series_problems(record: SeriesRecord, deep: bool) -> Iterator[str]:
     series = record.properties
     graphs = {(g["properties"]["channel"], g["properties"]["window"]): g for g in record.graphs}
@@ -116,6 +131,7 @@ def _series_problems(record: SeriesRecord, deep: bool) -> Iterator[str]:
             and (len(each["properties"]["signature"]) == SIGNATURE_SIZE or is_outdated(series))
         ):
             yield f"anomaly {anomaly.rank} does not fit the series"
+    yield from () if is_outdated(series) else _state_problems(record)
     edges = [0, *(chunk["end"] for chunk in record.chunks)]
     if edges != [*(chunk["start"] for chunk in record.chunks), series["points"]]:
         yield "some of its values are missing"

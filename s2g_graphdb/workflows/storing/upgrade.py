@@ -23,6 +23,7 @@ from s2g_graphdb.store.schema import (
     schema_digest,
     widen_signatures,
 )
+from s2g_graphdb.store.states import load_states, write_states
 from s2g_graphdb.store.writing import anomaly_caption, put_series, update_graphs
 
 logger = logging.getLogger(__name__)
@@ -107,6 +108,7 @@ def _complete(transaction: Transaction, series: Row, first_format: bool) -> None
     from s2g_graphdb.workflows.conversion import explanation, frozen_bytes
     from s2g_graphdb.workflows.graph_records import graph_records
     from s2g_graphdb.workflows.ranking import rescored, stored_anomalies
+    from s2g_graphdb.workflows.state_records import state_records
 
     name, findings = series["name"], rescored(transaction, series, None)
     anomalies, changes = stored_anomalies(transaction, name, findings), Row(format=FORMAT)
@@ -114,6 +116,8 @@ def _complete(transaction: Transaction, series: Row, first_format: bool) -> None
     update_graphs(transaction, name, load_graphs(transaction, name), graphs, whole=True)
     captions = [anomaly_caption(anomaly.rank, anomaly.why) for anomaly in anomalies]
     transaction.run("internal/caption_anomalies", series=name, captions=captions)
+    if not load_states(transaction, name):
+        write_states(transaction, name, state_records(findings.model, findings.timeline))
     if first_format:
         transaction.run(
             "internal/write_explanations",
