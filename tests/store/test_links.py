@@ -96,9 +96,10 @@ def test_an_anomaly_is_drawn_with_the_ring_that_it_leaves(store, picture):
     assert len(max(nx.strongly_connected_components(common), key=len)) > 8
 
 
-def test_the_first_picture_has_the_listed_anomalies_alone(store, picture):
+def test_the_first_picture_has_the_states_and_the_listed_anomalies(store, picture):
     drawn = picture("draw_series", series="a")
-    assert sorted(node.get("rank", 0) for node in drawn) == [0, 1, 2]
+    assert sorted(node["rank"] for node in drawn if "Anomaly" in node.labels) == [1, 2]
+    assert sum("State" in node.labels for node in drawn) == 1
     assert nx.is_weakly_connected(drawn)
 
 
