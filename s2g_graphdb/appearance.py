@@ -87,9 +87,9 @@ NODES = (
         "caption",
         {
             "string": "name caption sentence",
-            "bigint": "index motifStart motifEnd motifPoints",
+            "bigint": "index motifStart motifEnd",
             "number": "share",
-            "array": "shape spectrum usage levels block lows highs tolerances",
+            "array": "motifPoints shape spectrum usage levels block lows highs tolerances",
         },
         size=110,
     ),
