@@ -58,7 +58,7 @@ endif
 run_benchmarks = failed=0; for name in $(1); do $(BIN)/python -m benchmarks.$$name || failed=1; done; exit $$failed
 
 bench: $(VENV)/.bench
-	@$(call run_benchmarks,accuracy rows speed reading recognition alerts commands)
+	@$(call run_benchmarks,accuracy rows states speed reading recognition alerts commands)
 
 bench-long: $(VENV)/.bench
 	@$(call run_benchmarks,fleet monitor_fleet long_series channels parts soak)

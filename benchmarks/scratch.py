@@ -42,3 +42,20 @@ def run(*command: object) -> None:
     )
     if done.returncode:
         sys.exit(done.stderr.decode())
+
+
+def peer_python(package: str, version: str, base: str | Path) -> Path:
+    """The Python of an environment under .venv/ that holds a peer, whose needs differ from ours."""
+    folder = Path(sys.prefix, package)
+    python = folder / "bin" / "python"
+    if not (folder / "ready").exists():
+        run(base, "-m", "venv", folder)
+        run(python, "-m", "pip", "install", "--quiet", f"{package}=={version}")
+        (folder / "ready").touch()
+    return python
+
+
+def printed(python: str | Path, program: str, *arguments: Path) -> float:
+    """The last number that a program prints."""
+    done = subprocess.run([python, "-c", program, *arguments], capture_output=True, check=True)
+    return float(done.stdout.split()[-1])

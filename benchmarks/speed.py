@@ -5,7 +5,6 @@ Series2Graph++ needs Python 3.8, so it gets an environment of its own under .ven
 
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.scratch import run, seconds
+from benchmarks.scratch import peer_python, printed, seconds
 from benchmarks.targets import exit_if_missed, report
 from s2g_graphdb import Series2Graph
 from s2g_graphdb.arrays import FloatArray
@@ -57,7 +56,7 @@ def main() -> None:
         file = Path(folder, "values.npy")
         np.save(file, million)
         if python := _peer_python():
-            peer = min(_printed(python, _PEER, file) for _ in range(2))
+            peer = min(printed(python, _PEER, file) for _ in range(2))
             _ratio("paper, 1M points, against Series2Graph++", peer, paper, "at least 25")
             _ratio("default, 1M points, against Series2Graph++", peer, default, "at least 7")
         else:
@@ -74,10 +73,10 @@ def main() -> None:
 
         if sys.platform == "linux":
             np.save(file, long)
-            peak = _printed(sys.executable, _MEMORY, file)
+            peak = printed(sys.executable, _MEMORY, file)
             report("peak memory at 10M points, in inputs", peak, "at most 8", "the input included")
         os.environ["NUMBA_CACHE_DIR"] = folder
-        report("seconds to compile", _printed(sys.executable, _COMPILE), "under 15")
+        report("seconds to compile", printed(sys.executable, _COMPILE), "under 15")
 
 
 def _best(values: FloatArray, runs: int = 5, **settings: Any) -> float:
@@ -88,23 +87,10 @@ def _ratio(what: str, first: float, second: float, target: str) -> None:
     report(what, first / second, target, f"{first:.3f} s and {second:.3f} s")
 
 
-def _printed(python: str | Path, program: str, *arguments: Path) -> float:
-    done = subprocess.run([python, "-c", program, *arguments], capture_output=True, check=True)
-    return float(done.stdout.split()[-1])
-
-
 def _peer_python() -> Path | None:
-    folder = Path(sys.prefix, "s2gpp")
-    python = folder / "bin" / "python"
-    if not (folder / "ready").exists():
-        pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
-        old = next(pyenv.glob("versions/3.8*/bin/python"), None) or shutil.which("python3.8")
-        if not old:
-            return None
-        run(old, "-m", "venv", folder)
-        run(python, "-m", "pip", "install", "--quiet", "s2gpp==1.0.2")
-        (folder / "ready").touch()
-    return python
+    pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"))
+    old = next(pyenv.glob("versions/3.8*/bin/python"), None) or shutil.which("python3.8")
+    return peer_python("s2gpp", "1.0.2", old) if old else None
 
 
 if __name__ == "__main__":

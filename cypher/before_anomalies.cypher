@@ -30,4 +30,4 @@ CALL (s, g, state, own) {
 WITH state, own, former, wait, patterns ORDER BY size(own) DESC, state.index
 RETURN state.name AS state, size(own) AS anomalies, state.share AS time_share,
        former AS previous_state, wait AS rows_into_episode, patterns AS patterns_before,
-       [a IN own | a.rank] AS ranks, state.sentence AS sentence
+       [a IN own[..10] | a.rank] AS ranks, state.sentence AS sentence

@@ -29,7 +29,7 @@ CALL (s, timed, spans, perPoint) {
   MATCH (s)-[:HAS_ANOMALY]->(a:S2GAnomaly {significant: true})
   WITH a, CASE WHEN timed THEN [a.startTime.epochMillis / 1e3, a.endTime.epochMillis / 1e3 + perPoint]
                ELSE [a.start, a.end] END AS range
-  RETURN 1 AS place, 'anomaly' AS kind, '#' + toString(a.rank) + ' ' + coalesce(a.why, '') AS what,
+  RETURN 1 AS place, 'anomaly' AS kind, '\u0023' + toString(a.rank) + ' ' + coalesce(a.why, '') AS what,
          a.channel AS channel, null AS pattern, [range + (range[1] - range[0])] AS pieces
   UNION ALL
   MATCH (s)-[:HAS_STATE]->(state:S2GState)<-[:IN_STATE]-(e)

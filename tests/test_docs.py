@@ -14,7 +14,17 @@ from scripts import python_reference, reference
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WITH_COMMANDS = ("cypher", "store", "labels", "triage", "alerts", "live", "bloom")
+WITH_COMMANDS = (
+    "cypher",
+    "store",
+    "labels",
+    "triage",
+    "alerts",
+    "live",
+    "bloom",
+    "questions",
+    "states",
+)
 
 
 def blocks(page, language):

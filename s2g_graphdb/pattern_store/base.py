@@ -9,6 +9,7 @@ from s2g_graphdb.errors import InputError, StoreError
 
 if TYPE_CHECKING:
     from s2g_graphdb.store.database import Database
+    from s2g_graphdb.store.frames import Row
     from s2g_graphdb.workflows.asking.baseline import Baseline
 
 
@@ -55,6 +56,14 @@ class StoreBase:
 
         bring_up_to_date(self._database, names)
         return self._database
+
+    def _linked(self, summaries: builtins.list[Row]) -> builtins.list[Row]:
+        """Link the anomalies of the series that were just written, and return their summaries."""
+        from s2g_graphdb.store.links import link
+
+        if any(row["status"] not in ("unchanged", "failed") for row in summaries):
+            link(self._database, summaries)
+        return summaries
 
     def _baseline_of(self, name: str) -> Baseline:
         from s2g_graphdb.workflows.asking.baseline import Baseline

@@ -22,10 +22,11 @@ if TYPE_CHECKING:
 
 class FleetMethods(StoreBase):
     def incidents(self, tag: str | None = None, since: Since = None) -> pd.DataFrame:
-        """Group anomalies that overlap in time into incidents, and return one row for each.
+        """Group anomalies that begin together into incidents, and return one row for each.
 
         Incidents with the most series come first. The column `series` lists an incident's series
-        in the order in which their anomalies began, and `first` names the earliest.
+        in the order in which their anomalies began, and `first` names the earliest. `worst`, `score`
+        and `why` are those of the worst anomaly, which heads the incident.
 
         Args:
             tag, since: As for `anomalies`.

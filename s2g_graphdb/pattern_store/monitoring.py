@@ -141,4 +141,5 @@ class MonitoringMethods(StoreBase):
         from s2g_graphdb.workflows.storing.remote import ingest_found
 
         own = Settings(**settings)
-        return frame(ingest_found(self._with(), found, own, checked_tags(tags), replace))
+        rows = ingest_found(self._with(), found, own, checked_tags(tags), replace)
+        return frame(self._linked(rows))

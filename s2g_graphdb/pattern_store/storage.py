@@ -198,11 +198,3 @@ class StorageMethods(StoreBase):
         from s2g_graphdb.workflows.storing.check import check_store
 
         return frame(check_store(self._database, deep), ("series", "problem"))
-
-    def _linked(self, summaries: builtins.list[Row]) -> builtins.list[Row]:
-        """Link the anomalies of the series that were just written, and return their summaries."""
-        from s2g_graphdb.store.links import link
-
-        if any(row["status"] not in ("unchanged", "failed") for row in summaries):
-            link(self._database, summaries)
-        return summaries

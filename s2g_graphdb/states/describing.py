@@ -72,7 +72,7 @@ def _clause(states: States, state: int, values: FloatArray, unit: str, step: int
     if sample[first] == sample[last]:
         return f"{'stays' if sample[0] == sample[-1] else 'is mostly'} at {low}"
     period = _period(states, state, values)
-    verb = f"cycles every {length(period, step)}" if period else "varies"
+    verb = f"cycles every {length(period, step).removeprefix('1 ')}" if period else "varies"
     return f"{verb}, mostly from {between(low, high)}"
 
 
@@ -87,6 +87,12 @@ def longest_stretch(states: States, state: int, points: int) -> slice:
 
 def _period(states: States, state: int, values: FloatArray) -> int:
     own = values[longest_stretch(states, state, len(values))]
-    found = estimate_rhythm(Sample.of(own, [(0, len(own))]).signal)
-    period, correlation = found or (0, 0)
-    return period * (correlation >= _MIN_CORRELATION and _MIN_CYCLES * period <= len(own))
+    signal = Sample.of(own, [(0, len(own))]).signal
+    # Beats at an uneven pace may show their period only in a shorter stretch.
+    for part in (signal, *np.array_split(signal, 4)):
+        period, correlation = estimate_rhythm(part) or (0, 0)
+        if correlation >= _MIN_CORRELATION and _MIN_CYCLES * period <= len(part):
+            return period
+        if not period and part is signal:
+            break
+    return 0

@@ -41,7 +41,9 @@ def find_states(
     primary = next(values[:, channels.index(graph.channel)] for graph in graphs if graph.primary)
     if cycles.size >= BLOCKS_IN_A_LONG_CYCLE * parts.size and not _is_slow_wave(primary, parts):
         found = _in_blocks(values, channels, graphs, parts, MIN_T_WITHIN_A_CYCLE)
-        if len(found.motifs) > 1:
+        # A rota changes state in every cycle. A series of few cycles has only its parts to go by.
+        count = len(values) // cycles.size
+        if len(found.episodes.starts) > (count if count >= MIN_BLOCKS_TO_SPLIT else 1):
             return found
     return _in_blocks(values, channels, graphs, cycles, MIN_T)
 

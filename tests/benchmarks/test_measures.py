@@ -14,6 +14,7 @@ from benchmarks.measures.graph import graph_figures, has_rare_path
 from benchmarks.measures.labels import label_figures
 from benchmarks.measures.ranking import top_1_hit, top_k_accuracy, vus_pr
 from benchmarks.measures.rows import Row, case_is_right, fleet_precision, row_figures
+from benchmarks.measures.states import state_figures
 from benchmarks.spans import from_mask, to_mask
 
 
@@ -220,3 +221,13 @@ def test_the_graph_measure_takes_five_rows_and_keeps_its_controls_clear_of_all()
     values = to_mask([*listed[:2], listed[5]], 3_000).astype(float)
     assert graph_figures(listed, [TwoPatterns()] * 6, values) == {"rows": 2 / 5, "others": 0}
     assert graph_figures(listed, [TwoPatterns()] * 6, np.ones(3_000)) == {"rows": 1, "others": 1}
+
+
+def test_states_are_judged_by_their_episodes_and_by_their_labels():
+    true = np.repeat([0, 1, 0], [40, 40, 20])
+    assert state_figures(true, 1 - true) == pytest.approx({"covering": 1, "AMI": 1})
+    lumped = state_figures(true, np.zeros(100, int))
+    assert lumped == pytest.approx({"covering": 0.4 * 0.4 + 0.4 * 0.4 + 0.2 * 0.2, "AMI": 0})
+    unrecognised = state_figures(true, np.repeat([0, 1, 2], [40, 40, 20]))
+    assert unrecognised["covering"] == 1
+    assert unrecognised["AMI"] < 0.8

@@ -10,7 +10,13 @@ from playwright.sync_api import expect
 
 from s2g_graphdb.errors import S2GWarning
 from s2g_graphdb.graph.settings import Settings
-from s2g_graphdb.report.content import AnomalyNotes, Comparison, SimilarAnomaly, Suggestion
+from s2g_graphdb.report.content import (
+    AnomalyNotes,
+    Comparison,
+    SimilarAnomaly,
+    StateNotes,
+    Suggestion,
+)
 from s2g_graphdb.series.recording import Recording
 from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.workflows.asking.compare import walked
@@ -134,6 +140,21 @@ def test_the_graph_follows_the_slider_the_window_and_the_pointer(page, show, pum
     points = page.get_attribute("#pattern polyline", "points").split()
     heights = [-float(point.split(",")[1]) for point in points]
     assert np.corrcoef(heights, other.patterns.shape[node])[0, 1] > 0.99
+
+
+def test_the_states_are_a_ribbon_and_a_list_that_zooms_to_their_motifs(page, show, pump):
+    states = [
+        StateNotes("idle", "Stays at 1.", [100, 200], [0, 3_000]),
+        StateNotes(HOSTILE, HOSTILE, [1_500, 1_700], [1_000]),
+    ]
+    show(pump, states=states)
+    shapes = page.locator("#series").evaluate("box => box.layout.shapes")
+    boxes = {shape.get("name"): shape.get("path", "").count("M") for shape in shapes}
+    assert (boxes["state-0"], boxes["state-1"]) == (2, 1)
+    assert page.locator("#states .name").all_text_contents() == ["idle", HOSTILE]
+    assert page.locator("img, a").count() == 0
+    page.locator("#states button").last.click()
+    assert rows_in_view(page) == pytest.approx([1_499.5, 1_699.5])
 
 
 def test_many_channels_with_holes_and_hostile_names(page, show):

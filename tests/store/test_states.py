@@ -1,5 +1,10 @@
 """States and episodes in the store, and the questions that they answer."""
 
+import base64
+import json
+import re
+import zlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -63,7 +68,7 @@ def test_a_pattern_that_comes_before_each_anomaly_is_named(store):
     values = np.sin(np.arange(9_000) * 2 * np.pi / 50) + np.random.default_rng(0).normal(
         0, 0.1, 9_000
     )
-    # Every sixth pair of cycles is weak, which is normal. Some of those are followed by a spike.
+    # Every sixth pair of cycles is weak, which is normal. A spike follows some of those.
     for start in range(600, 9_000, 600):
         values[start - 100 : start] *= 0.5
     values[1_205::1_800] += 5
@@ -91,6 +96,17 @@ def test_the_commands_show_the_states(stored, s2g):
     assert rows[0]["start_time"].startswith("2026-03-01T00:00")
     for command in ("states", "show"):
         assert "Cycles every 25 min, mostly from" in s2g(command, "pump").stdout
+
+
+def test_a_report_holds_the_states_with_or_without_a_store(stored, s2g, tmp_path):
+    pump().rename("value").rename_axis("time").to_csv(tmp_path / "pump.csv")
+    s2g("detect", tmp_path / "pump.csv", "--report", tmp_path / "file.html")
+    stored.report("pump", tmp_path / "stored.html")
+    for page in ("file.html", "stored.html"):
+        packed = re.search(r'<script id="data"[^>]*>(\S*)', (tmp_path / page).read_text("utf-8"))[1]
+        states = json.loads(zlib.decompress(base64.b64decode(packed)))["states"]
+        starts = sorted(start for state in states for start in state["starts"])
+        assert starts == stored.states("pump")["start"].tolist()
 
 
 def test_a_name_is_refused_if_it_would_be_ambiguous(stored):
