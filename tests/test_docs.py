@@ -44,6 +44,7 @@ def demo(wipe, s2g, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [*(f"docs/{name}.md" for name in WITH_COMMANDS), "README.md"])
 def test_the_commands_run(demo, s2g, monkeypatch, page):
     monkeypatch.chdir(demo)

@@ -25,8 +25,8 @@ class FleetMethods(StoreBase):
         """Group anomalies that begin together into incidents, and return one row for each.
 
         Incidents with the most series come first. The column `series` lists an incident's series
-        in the order in which their anomalies began, and `first` names the earliest. `worst`, `score`
-        and `why` are those of the worst anomaly, which heads the incident.
+        in the order in which their anomalies began, and `first` names the earliest. `worst`,
+        `score` and `why` are those of the worst anomaly, which heads the incident.
 
         Args:
             tag, since: As for `anomalies`.

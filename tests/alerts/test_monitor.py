@@ -127,6 +127,7 @@ def test_several_channels_and_their_ties():
     assert detector.monitor().push(table[FIRST:][table.columns[::-1]]) == alerts
 
 
+@pytest.mark.slow
 def test_many_channels_of_noise_add_no_alerts():
     values = np.random.default_rng(0).normal(size=(4_000, 40))
     values[3_000, 7] += 15

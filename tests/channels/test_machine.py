@@ -170,6 +170,7 @@ def test_slices_and_streams_score_as_the_whole(query_length):
     assert np.array_equal(np.concatenate([each.scores for each in settled]), whole)
 
 
+@pytest.mark.slow
 def test_many_channels_share_a_budget_of_patterns_and_transitions():
     def size(channels):
         graphs = Series2Graph().fit(noise(channels, length=1_500)).graphs_

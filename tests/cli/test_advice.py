@@ -118,6 +118,7 @@ def test_a_name_can_be_pasted_as_a_list_shortens_it(s2g, tmp_path):
     s2g("detect", path, "--column", listed[1])
 
 
+@pytest.mark.slow
 def test_each_real_export_is_read_with_the_option_that_is_named(s2g, shared_data):
     from click.testing import CliRunner
 

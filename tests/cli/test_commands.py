@@ -126,6 +126,7 @@ def test_saved_queries_are_listed_and_run(s2g, store):
     assert "--list" in s2g("query", "--saved", "../nothing", code=1).stderr
 
 
+@pytest.mark.slow
 def test_users_text_stays_text(s2g, store, pump):
     outputs = [s2g("ingest", pump, *PAPER, "--name", HOSTILE, "--tag", "@tag").output]
     outputs += [s2g("label", HOSTILE, 1, HOSTILE).output, s2g("show", HOSTILE + "?", code=1).output]
@@ -138,6 +139,7 @@ def test_users_text_stays_text(s2g, store, pump):
     assert s2g("query", "RETURN -1.5 AS x", "--format", "csv").stdout == "x\n-1.5\n"
 
 
+@pytest.mark.slow
 def test_a_stored_report_shows_labels_and_similar_anomalies(s2g, store, page, tmp_path):
     from playwright.sync_api import expect
 
@@ -150,6 +152,7 @@ def test_a_stored_report_shows_labels_and_similar_anomalies(s2g, store, page, tm
     expect(page.locator("#similar li").first).to_contain_text("pump, anomaly 1")
 
 
+@pytest.mark.slow
 def test_across_series(s2g, store, pump, tmp_path):
     store.ingest("calm", timed(healthy(1)), tags="line")
     s2g("ingest", pump, "--tag", "line")
@@ -185,6 +188,7 @@ def test_watch_equals_detect_against(s2g, store, pump):
     assert [json.loads(line)["peak"] for line in lines] == peaks != []
 
 
+@pytest.mark.slow
 def test_append_merge_and_refit(s2g, store, tmp_path):
     rig = pd.DataFrame({"flow": timed(healthy(1)), "shake": timed(healthy(2))})
     rig[:4_000].to_csv(tmp_path / "a.csv")
@@ -197,6 +201,7 @@ def test_append_merge_and_refit(s2g, store, tmp_path):
     assert (shown["length"], shown["parts"]) == (7_000, ["a", "b"])
 
 
+@pytest.mark.slow
 def test_the_demo_tells_its_story_on_one_screen(s2g, store, pump):
     s2g("demo")
     story = s2g("demo").stdout

@@ -13,6 +13,7 @@ S2G = [sys.executable, "-c", "from s2g_graphdb.cli.main import main; main()"]
 NUMERICAL = {"numba", "scipy", "sklearn", "networkx", "plotly", "jgo", "distributed"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "unwanted"),
     [
@@ -30,6 +31,7 @@ def test_quick_commands_import_little(store_with, line, unwanted):
     assert "click" in imported and not imported & unwanted
 
 
+@pytest.mark.slow
 def test_detect_needs_neither_scikit_learn_nor_the_driver(tmp_path):
     command = [S2G[0], "-X", "importtime", *S2G[1:], "detect", saved(failing(), tmp_path / "a.csv")]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
@@ -37,6 +39,7 @@ def test_detect_needs_neither_scikit_learn_nor_the_driver(tmp_path):
     assert "numba" in imported and not imported & {"sklearn", "neo4j"}
 
 
+@pytest.mark.slow
 def test_a_reader_that_leaves_early_is_no_failure(store):
     query = [*S2G, "query", "UNWIND range(1, 50000) AS n RETURN n"]
     with subprocess.Popen(query, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -44,6 +47,7 @@ def test_a_reader_that_leaves_early_is_no_failure(store):
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
+@pytest.mark.slow
 def test_watch_follows_a_growing_file(store, tmp_path):
     store.ingest("calm", healthy(1))
     log = tmp_path / "live.csv"
@@ -62,6 +66,7 @@ def test_watch_follows_a_growing_file(store, tmp_path):
             process.kill()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "json"])
 def test_csv_and_json_are_utf_8_in_any_code_page(store, form):
     command = [*S2G, "query", "RETURN 'Ω 温度' AS name", "--format", form]

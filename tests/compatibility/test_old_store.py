@@ -145,6 +145,14 @@ def test_normality(run, release):
     assert sum(edge["weight"] for edge in edges) == primary["steps"] > 0
 
 
+@covers("states")
+def test_states(run):
+    for name in (*BY_PAPER, *BY_DEFAULT):
+        episodes, (facts,) = run.json("states", name), run.json("show", name)
+        assert sum(episode["end"] - episode["start"] for episode in episodes) == facts["length"]
+        assert {episode["state"] for episode in episodes} == {s["state"] for s in facts["states"]}
+
+
 @covers("path", use=Use.READS)
 def test_path(run, release):
     steps = run.json("path", "rig", 1)

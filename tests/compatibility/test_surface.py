@@ -7,6 +7,8 @@ from compatibility.surface import interface, surface
 
 from s2g_graphdb import PatternStore
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
@@ -40,7 +42,6 @@ def test_no_released_name_is_gone(release, current_interface, part):
     assert_nothing_gone(release, current_interface, part)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("part", ["results", "json", "queries", "schema"])
 def test_no_released_column_or_property_is_gone(release, current_surface, part):
     assert_nothing_gone(release, current_surface, part)

@@ -28,6 +28,7 @@ def walked_weights(detector, frame):
     return dict(weights)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The new data no longer fits")
 @pytest.mark.parametrize(("method", "most_channels"), [("multiscale", 1), ("paper", 2)])
 @seeded(5)

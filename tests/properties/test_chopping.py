@@ -32,6 +32,7 @@ def streamed(stream, pieces):
     return np.array([*scores, *rest.scores]), anomalies + rest.anomalies
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["multiscale", "paper"])
 @seeded(30)
 @given(data=st.data(), channels=st.integers(1, 2), query_length=st.none() | st.integers(20, 300))

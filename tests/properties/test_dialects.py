@@ -14,6 +14,7 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from properties.seeded import seeded
@@ -105,6 +106,7 @@ def leaves_the_mark_open(cells):
     return bool(marked) and all(len(cell) <= 7 and cell[-4:-3] in (",", ".") for cell in marked)
 
 
+@pytest.mark.slow
 @seeded(150)
 @given(table=tables(), data=st.data())
 def test_delimited_text(table, data):

@@ -41,6 +41,7 @@ def write_series(store, name, method, draw):
     return tuple(frame.columns)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The new data no longer fits")
 @pytest.mark.parametrize("method", ["multiscale", "paper"])
 @seeded(4)

@@ -254,6 +254,7 @@ def test_notes_that_span_lines(read):
     assert_array_equal(read("\n".join(["time,flow,note", *rows])).values, VALUES)
 
 
+@pytest.mark.slow
 def test_late_blocks_of_a_long_file_may_differ_from_the_first(read):
     values = np.arange(400_000) % 977 * 1.0
     times = np.datetime64("2024-01-01", "s") + np.arange(len(values))
@@ -291,6 +292,7 @@ def test_standard_input_and_file_objects(monkeypatch):
         assert recording.name is None
 
 
+@pytest.mark.slow
 def test_reading_imports_nothing_heavy():
     code = "import sys, s2g_graphdb.reading.stream; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -29,6 +29,7 @@ def inked(canvas):
     )
 
 
+@pytest.mark.slow
 def test_incidents_and_kinds_lead_to_close_ups(store, s2g, opened, tmp_path):
     faults = {"late": {2_100: FAST}, AWKWARD: {2_000: RATTLE, 4_000: RATTLE}, "calm": {}}
     for seed, (name, own) in enumerate(faults.items()):

@@ -114,6 +114,7 @@ def test_picking_and_zooming(page, show, pump):
     assert_fits(page, PHONE)
 
 
+@pytest.mark.slow
 def test_the_graph_follows_the_slider_the_window_and_the_pointer(page, show, pump):
     show(pump, anomalies=[])
     expect(page.locator("#detail-card")).to_be_hidden()
@@ -142,6 +143,7 @@ def test_the_graph_follows_the_slider_the_window_and_the_pointer(page, show, pum
     assert np.corrcoef(heights, other.patterns.shape[node])[0, 1] > 0.99
 
 
+@pytest.mark.slow
 def test_the_states_are_a_ribbon_and_a_list_that_zooms_to_their_motifs(page, show, pump):
     states = [
         StateNotes("idle", "Stays at 1.", [100, 200], [0, 3_000]),
@@ -157,6 +159,7 @@ def test_the_states_are_a_ribbon_and_a_list_that_zooms_to_their_motifs(page, sho
     assert rows_in_view(page) == pytest.approx([1_499.5, 1_699.5])
 
 
+@pytest.mark.slow
 def test_many_channels_with_holes_and_hostile_names(page, show):
     values = np.column_stack([failing(), *(healthy(seed) for seed in range(2, 6))])
     values[1_000:1_400] = np.nan
@@ -187,6 +190,7 @@ def test_many_channels_with_holes_and_hostile_names(page, show):
     assert_fits(page, PHONE)
 
 
+@pytest.mark.slow
 def test_a_comparison_shows_both_walks_on_the_baselines_graph(page, show, pump, sound_model):
     findings = Findings.against(sound_model, pump.timeline)
     taken, own = walked(findings)[0], sound_model.primary.transitions
@@ -206,6 +210,7 @@ def test_a_comparison_shows_both_walks_on_the_baselines_graph(page, show, pump, 
     assert not traces(page, "graph", "path")
 
 
+@pytest.mark.slow
 def test_a_constant_series_says_that_it_has_no_transitions(page, show):
     with pytest.warns(S2GWarning):
         findings = Findings.fit(Timeline.of(np.full(500, 3.0)), Settings())
@@ -236,6 +241,7 @@ def test_ten_million_points_stay_small_and_keep_every_spike(page, show, sound_mo
     assert np.abs(drawn.index.to_numpy() - times[spikes]).max() < np.timedelta64(1, "ms")
 
 
+@pytest.mark.slow
 def test_a_broken_tie_is_drawn_with_both_of_its_ends(page, show):
     table = rig(untied=(2_000, 2_400))
     show(Findings.fit(Timeline.of(table), Settings()))

@@ -47,6 +47,7 @@ def long_samples(monkeypatch):
     monkeypatch.setattr(estimator_checks, "_enforce_estimator_tags_X", lengthened)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_scikit_learns_checks_pass_but_for_those_listed(long_samples):
     results = estimator_checks.check_estimator(Series2Graph(), on_fail=None)

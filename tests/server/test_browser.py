@@ -27,6 +27,7 @@ def draw(page, result, connection):
     page.locator("g.relationship").first.wait_for(state="attached")
 
 
+@pytest.mark.slow
 def test_a_saved_query_draws_the_graph_and_nothing_leaves_the_machine(s2g, store, connection, page):
     store.ingest(AWKWARD, healthy(length=1_000), angles=8, **PAPER)
     store.compare(AWKWARD, AWKWARD)  # Browser would add this walk, and the rare transitions

@@ -13,6 +13,7 @@ from s2g_graphdb.server.local import LocalServer
 from s2g_graphdb.server.ports import spare_port
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("listening", [False, True], ids=["closed port", "silent port"])
 def test_a_wrong_address_is_named(s2g, monkeypatch, listening):
     monkeypatch.setattr("s2g_graphdb.store.database._CONNECT_SECONDS", 0.2)

@@ -13,6 +13,7 @@ def ties(store, name="rig"):
     return {frozenset([row["channel"], row["partner"]]): row for row in rows}
 
 
+@pytest.mark.slow
 def test_ties_and_blame_are_stored_in_the_channels_own_units(store):
     store.ingest("rig", UNTIED)
     found = ties(store)
@@ -33,6 +34,7 @@ def test_ties_and_blame_are_stored_in_the_channels_own_units(store):
     )
 
 
+@pytest.mark.slow
 def test_they_follow_appends_exports_and_deletion(store, tmp_path):
     store.ingest("rig", UNTIED[:1_500])
     store.append("rig", UNTIED[1_500:])

@@ -24,6 +24,7 @@ def test_a_wrong_address_is_named(form):
     assert "secret" not in str(refusal.value) and "\n" not in str(refusal.value)
 
 
+@pytest.mark.slow
 def test_an_address_that_never_answers_is_named(monkeypatch):
     monkeypatch.setattr("s2g_graphdb.store.database._CONNECT_SECONDS", 0.2)
     with (

@@ -59,6 +59,7 @@ def test_a_label_shows_at_another_query_length(store):
     assert given(store.anomalies("pump", 5, query_length=150))["label"].tolist() == ["bearing"]
 
 
+@pytest.mark.slow
 def test_a_label_outlives_its_anomaly_and_finds_it_again(store):
     store.ingest("pump", timed(healthy(1)), replace=True)
     assert given(store.anomalies("pump", 10)).empty
@@ -69,6 +70,7 @@ def test_a_label_outlives_its_anomaly_and_finds_it_again(store):
     assert len(store.labels()) == 1
 
 
+@pytest.mark.slow
 def test_any_rank_can_be_labelled(store):
     before = store.anomalies("pump", 15)
     store.label("pump", 15, "false alarm")

@@ -54,6 +54,7 @@ class Cable:
                 sink.sendall(data)
 
 
+@pytest.mark.slow
 def test_a_connection_that_is_lost_for_a_while_is_waited_for(store, connection, monkeypatch):
     cable = Cable(connection.uri)
     try:
@@ -91,6 +92,7 @@ def test_a_slow_reader_holds_up_neither_readers_nor_writers(store, monkeypatch):
         assert len(first.result()) == 6_500
 
 
+@pytest.mark.slow
 def test_series_that_crowd_each_other_out_are_stored_alone(s2g, store, tmp_path, monkeypatch):
     """The first two writes each ask Neo4j for more memory than it has."""
     for number in range(3):

@@ -28,6 +28,7 @@ def rank_at(store, row, **more):
     return table["rank"][(table["peak"] - row).abs().idxmin()]
 
 
+@pytest.mark.slow
 def test_look_alikes_are_muted_but_not_a_much_larger_event(store, s2g):
     assert store.mute("cpu", rank_at(store, 1_000)) == 2
     for table in (store.anomalies("cpu"), store.anomalies(), store.anomalies("cpu", threshold=4.4)):

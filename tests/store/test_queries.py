@@ -283,7 +283,8 @@ def test_no_query_scans_patterns(store, connection, query):
         plan = list(operators(driver.execute_query(text, query.example).summary.profile))
     scans = {details for name, details in plan if "Scan" in name and "Index" not in name}
     assert all(
-        re.search(":S2G(Series|Label|Anomaly)$|:(LABELLED|HAS_MUTE)]", details) for details in scans
+        re.search(":S2G(Series|Label|Anomaly|State)$|:(LABELLED|HAS_MUTE)]", details)
+        for details in scans
     ), scans
     if isinstance(query.example.get("series"), str):
         assert any("IndexSeek" in name for name, _ in plan)

@@ -99,7 +99,9 @@ def test_changed_between_splits_a_short_series_in_halves(fleet):
     anomalies = found[found["kind"] == "anomaly"].sort_values("after")
     assert (anomalies[["before", "after"]] > 0).to_numpy().tolist() == [[1, 0], [0, 1]]
     calm = fleet.saved("changed_between", {"series": "healthy"})
-    assert (calm["kind"] == "patterns").all() and (calm["after"] < 0.1).all()
+    steady, rest = calm[calm["kind"] == "state"], calm[calm["kind"] != "state"]
+    assert steady[["before", "after"]].to_numpy().tolist() == [[1, 1]]
+    assert (rest["kind"] == "patterns").all() and (rest["after"] < 0.1).all()
 
 
 @pytest.mark.parametrize("since", [9_000, "2026-03-02"])

@@ -53,6 +53,7 @@ def test_a_copy_has_no_new_behaviour(store_with):
     assert row["known_anomalies"] == len(store.anomalies("heart"))
 
 
+@pytest.mark.slow
 def test_the_subgraph_of_a_rank_is_that_of_the_graph_that_shows_it(store_with):
     values = failing(1)
     values[5_300] += 9

@@ -21,6 +21,7 @@ def test_detect_fits_as_the_detector_does(tmp_path):
     assert "The input" in (tmp_path / "page.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_reports_are_those_of_the_commands(store, s2g, tmp_path):
     ours, theirs = tmp_path / "ours.html", tmp_path / "theirs.html"
     store.ingest("calm", healthy(), **PAPER)

@@ -24,6 +24,7 @@ def test_sentences_and_figures_have_the_unit(tmp_path):
     assert "5,000 kB" in detector.monitor().push([5_000.0])[0].why
 
 
+@pytest.mark.slow
 def test_the_store_keeps_the_unit_and_brings_new_data_into_it(s2g, store, tmp_path):
     s2g("ingest", file_of(CALM, "kB", tmp_path / "disk.csv"))
     later = file_of(SPIKED / 1_000, "MB", tmp_path / "later.csv", "2026-04-01")

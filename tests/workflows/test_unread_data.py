@@ -25,6 +25,7 @@ def test_a_coarser_step_is_refused(s2g, store_with, tmp_path, command):
     assert store.list()["length"].tolist() == [len(HISTORY)]
 
 
+@pytest.mark.slow
 def test_another_step_is_refused_by_the_detector_and_by_compare(store_with):
     with pytest.raises(S2GError, match="every 15min"):
         Series2Graph().fit(HISTORY).decision_function(NEW[::15])
@@ -34,6 +35,7 @@ def test_another_step_is_refused_by_the_detector_and_by_compare(store_with):
         store.compare("pump", "coarse")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["2min", "20s"])
 def test_resampled_data_shows_its_fault(s2g, store_with, tmp_path, step):
     store_with("pump", HISTORY)
@@ -71,6 +73,7 @@ def test_a_stream_does_not_deal_one_channel_out_to_two(form):
         stream.push(form(healthy(0, 1_000)))
 
 
+@pytest.mark.slow
 def test_columns_of_one_name_are_kept_apart(store):
     frame = rig()[["speed", "flow"]].set_axis(["x", "x"], axis=1)
     store.ingest("rig", frame)
@@ -80,12 +83,14 @@ def test_columns_of_one_name_are_kept_apart(store):
     assert store.check(deep=True).empty
 
 
+@pytest.mark.slow
 def test_a_value_that_comes_again_is_appended(store):
     store.ingest("pump", healthy())
     lengths = [store.append("pump", [value])["length"] for value in (0.5, 0.7, 0.5)]
     assert lengths == [6_001, 6_002, 6_003]
 
 
+@pytest.mark.slow
 def test_rows_appended_to_a_merged_series_are_not_its_last_files(s2g, store, tmp_path):
     files = [saved(healthy(1, 3_000) + 0.001 * n, tmp_path / f"run-{n}.csv") for n in range(2)]
     s2g("ingest", *files, "--merge", "--name", "runs")

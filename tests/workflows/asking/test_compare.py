@@ -11,6 +11,7 @@ def similarity(store, values):
     return store.compare("a", "b")["similarity"][0]
 
 
+@pytest.mark.slow
 def test_similarity_follows_likeness_and_not_length(store):
     store.ingest("a", healthy(1, 20_000))
     assert store.compare("a", "a")["similarity"][0] == pytest.approx(1)
@@ -40,6 +41,7 @@ def test_a_change_to_either_series_drops_the_walk(store, name, change):
     assert count(store, "()-[:COMPARED_WITH]->()") == 1 and store.check().empty
 
 
+@pytest.mark.slow
 def test_channels_are_matched_by_name(store):
     store.ingest("a", pd.DataFrame({"x": healthy(1), "y": healthy(2, period=30)}))
     assert similarity(store, pd.DataFrame({"y": healthy(2, period=30), "x": healthy(1)})) > 0.95
@@ -47,6 +49,7 @@ def test_channels_are_matched_by_name(store):
         similarity(store, healthy(1))
 
 
+@pytest.mark.slow
 def test_similar_and_cluster_ignore_offset_scale_and_length(store):
     for period in (20, 90):
         for number in range(3):

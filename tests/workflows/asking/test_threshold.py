@@ -42,6 +42,7 @@ def test_the_commands_refuse_a_bad_one(store, s2g):
         assert "between 0 and 1" in s2g(command, "pump", "--threshold", 6, code=1).stderr
 
 
+@pytest.mark.slow
 def test_it_is_stored_until_it_is_undone(store, s2g, tmp_path):
     saved(failing(), file := tmp_path / "pump.csv")
     assert s2g.json("detect", file, "--threshold", 1e6) == []
@@ -68,6 +69,7 @@ def test_on_anomalies_it_cuts_the_ranking_and_stores_nothing(store):
     assert store.query("MATCH (s:Series) RETURN s").equals(before)
 
 
+@pytest.mark.slow
 def test_a_note_tells_of_many_rows_just_under_it(store, s2g, tmp_path):
     saved(spiky(), file := tmp_path / "spiky.csv")
     best = float(detect(spiky())["score"].max())

@@ -114,6 +114,7 @@ def test_a_search_among_channels_keeps_to_series_that_have_them(store):
     assert set(store.similar("rig", start=1_000, end=1_100)["series"]) == {"rig"}
 
 
+@pytest.mark.slow
 def test_a_path_fits_a_screen_and_loses_no_step(store, s2g):
     steps = store.path("b-first", start=0, end=6_000)
     runs = pd.DataFrame(steps.attrs["runs"])

@@ -46,6 +46,7 @@ def lengths(store):
     return store.list()["length"].tolist()
 
 
+@pytest.mark.slow
 def test_each_round_appends_what_is_new_and_alerts_once(store, s2g, path):
     assert once(s2g, "--tag", "web") == []
     add_rows(path, loads("a", 2_000, 2_300, [2_100]), loads(AWKWARD, 2_000, 2_010))
@@ -68,6 +69,7 @@ def test_an_alert_that_was_not_taken_comes_again_with_its_id(store, path):
     assert list(store.monitor(once=True)) == [first] and lengths(store) == [2_000, 2_300]
 
 
+@pytest.mark.slow
 def test_a_receiver_that_is_down_gets_its_alerts_later(store, s2g, path):
     steady, shaky = Webhook(), Webhook()
     with serving(steady) as one, serving(shaky) as other:
@@ -118,6 +120,7 @@ def test_an_imported_source_waits_to_be_allowed(store, s2g, path, tmp_path):
         assert b"metrics.db" in archive.read("0/series.json")
 
 
+@pytest.mark.slow
 def test_mutes_hold_but_a_failure_is_alerted(store, s2g, path):
     store.mute("a", 1)
     store.mute(AWKWARD, start="2026-03-02 11:00", end="2026-03-02 13:00")
@@ -152,6 +155,7 @@ def test_data_that_stops_is_alerted_once(store, s2g, tmp_path):
     assert once(s2g) == once(s2g) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("times", [True, False])
 def test_a_file_that_is_read_again_counts_once(store, s2g, tmp_path, times):
     values = machine(1, 8_000, dict.fromkeys((1_500, 4_500, 7_000), RATTLE))
@@ -181,6 +185,7 @@ def test_a_few_equal_rows_are_not_taken_for_a_repeat(store):
     assert lengths(store) == [403]
 
 
+@pytest.mark.slow
 def test_a_commit_whose_answer_is_lost_counts_once(store, monkeypatch):
     store.ingest("plain", machine(0, 2_000))
     write, lost = Database.write, []
@@ -203,6 +208,7 @@ def test_a_commit_whose_answer_is_lost_counts_once(store, monkeypatch):
     assert lengths(store) == [2_200]
 
 
+@pytest.mark.slow
 def test_after_a_kill_it_goes_on_where_it_stopped(store, path):
     with Running("--every", 0.2) as monitor:
         add_rows(path, loads("a", 2_000, 2_200, [2_100]))
@@ -217,6 +223,7 @@ def test_after_a_kill_it_goes_on_where_it_stopped(store, path):
     assert first["at"] == 2_100 and store.check(deep=True).empty
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signalled", [False, True])
 def test_rows_from_a_pipe_are_alerted_at_once_and_stored_at_the_end(store, path, signalled):
     with Running("a", "-") as monitor:

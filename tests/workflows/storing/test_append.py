@@ -11,6 +11,7 @@ LONG = machine(4, 45_000, {3_000: STUCK, 31_950: RATTLE, 40_000: RATTLE})
 SHORT = healthy(4, 9_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, PAPER])
 def test_appends_count_as_one_walk_on_the_same_patterns(store, settings):
     store.ingest("pump", LONG[:32_000], **settings)

@@ -45,6 +45,7 @@ def backup(store, tmp_path):
     return tmp_path / "backup.s2g"
 
 
+@pytest.mark.slow
 def test_a_store_moves_whole(store, wipe, tmp_path):
     store.ingest("pump/1", timed(failing(5), zone="America/New_York"), tags=["x", "y"])
     store.label("pump/1", 1, "gone")
@@ -102,6 +103,7 @@ def test_a_failed_export_leaves_the_old_file(store, backup):
     assert backup.read_bytes() == before and list(backup.parent.iterdir()) == [backup]
 
 
+@pytest.mark.slow
 def test_an_export_of_format_1_opens_whole(store):
     """The file holds `timed(failing())` by default and `failing()` by the paper's method."""
     store.import_(FORMAT_1)

@@ -23,6 +23,7 @@ def statuses(rows):
     return {row["series"]: row["status"] for row in rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("processes", [False, True])
 def test_one_bad_file_does_not_stop_the_rest(s2g, store, fleet, monkeypatch, processes):
     if processes:
@@ -35,6 +36,7 @@ def test_one_bad_file_does_not_stop_the_rest(s2g, store, fleet, monkeypatch, pro
     assert len(store.list()) == 5 and store.check(deep=True).empty
 
 
+@pytest.mark.slow
 def test_a_rerun_skips_what_is_unchanged(s2g, store, fleet):
     s2g("ingest", fleet)
     assert set(statuses(s2g.json("ingest", fleet, "--tag", "new")).values()) == {"unchanged"}
@@ -63,6 +65,7 @@ def test_a_long_table_becomes_several_series(s2g, store, tmp_path):
     assert [(row["series"], row["length"]) for row in rows] == [("u0", 2_000), ("u1", 2_000)]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_ingests_a_folder(s2g, store, fleet):
     from distributed import LocalCluster
 

@@ -47,6 +47,7 @@ def test_the_store_alone_gives_the_same_scores_and_anomalies(store, settings):
         assert stored == [[a.rank, a.start, a.end, a.peak] for a in detector.anomalies(top)]
 
 
+@pytest.mark.slow
 def test_a_new_process_rescores_the_same(store, tmp_path):
     store.ingest("pump", failing())
     script = (
@@ -84,6 +85,7 @@ def test_bad_values_leave_the_old_series(store):
     assert store.list()["length"].tolist() == [6_000]
 
 
+@pytest.mark.slow
 def test_delete_removes_ours_and_only_ours(store):
     store.query(
         "CREATE (:Series {name: 'pump'})-[:HAS_GRAPH]->(:Graph {primary: true})"
@@ -168,6 +170,7 @@ def test_an_unusable_name_is_refused(store, name):
         store.ingest(name, healthy())
 
 
+@pytest.mark.slow
 def test_cypher_in_a_name_is_just_text(store):
     name = "a'}) DETACH DELETE s // \"`$x`"
     store.ingest(name, failing(), tags=name, **PAPER)
