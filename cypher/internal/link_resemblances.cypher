@@ -1,6 +1,6 @@
 // Give the listed anomalies of some series the RESEMBLES links that they lack. One leads to the
 // closest of better rank in the same series, and up to $most to the closest in other series.
-CYPHER 5
+CYPHER 5 replan=skip
 UNWIND $names AS name
 MATCH (s:S2GSeries {name: name})
 WITH COLLECT { MATCH (s)-[:HAS_ANOMALY]->(a:Listed) RETURN a ORDER BY a.rank } AS own

@@ -1,7 +1,7 @@
 // The size of the store's signatures, the digest of its indexes, and those of these series that an
 // older release wrote.
 // Format 1 stored neither signatureSize nor a series' format.
-CYPHER 5
+CYPHER 5 replan=skip
 OPTIONAL MATCH (store:S2GStore)
 RETURN store.signatureSize AS size, store.schemaDigest AS digest,
        COLLECT {

@@ -1,5 +1,5 @@
 // Add anomalies, grouped by the graph that raised them, with their paths.
-CYPHER 5
+CYPHER 5 replan=skip
 MATCH (s:S2GSeries {name: $series})
 UNWIND $groups AS group
 CALL (s, group) {

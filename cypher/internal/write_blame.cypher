@@ -1,5 +1,5 @@
 // Link anomalies to the channels that are most to blame, and to the ties that they broke.
-CYPHER 5
+CYPHER 5 replan=skip
 MATCH (s:S2GSeries {name: $series})-[:HAS_CHANNEL]->(c:S2GChannel)
 WITH s, collect(c) AS channels
 MATCH (s)-[:HAS_ANOMALY]->(a:S2GAnomaly)

@@ -1,5 +1,5 @@
 // Give a series of several channels a node for each, and the ties between them.
-CYPHER 5
+CYPHER 5 replan=skip
 MATCH (s:S2GSeries {name: $series})
 UNWIND $channels AS channel
 CREATE (s)-[:HAS_CHANNEL]->(c:Channel:S2GChannel)

@@ -1,5 +1,5 @@
 // Replace the episodes from the first of these on, and renew what follows from them.
-CYPHER 5
+CYPHER 5 replan=skip
 MATCH (s:S2GSeries {name: $series})
 WITH s, $episodes[0].properties.startPoint AS first,
      COLLECT { MATCH (s)-[:HAS_STATE]->(state:S2GState) RETURN state ORDER BY state.index } AS states

@@ -1,6 +1,6 @@
 // Give an empty series its properties, its frozen arrays and its graphs.
 // Rows are lists, in the order of PatternRow and TransitionRow in store/records.py.
-CYPHER 5
+CYPHER 5 replan=skip
 MATCH (s:S2GSeries {name: $series})
 SET s += $properties
 CREATE (s)-[:HAS_FROZEN]->(:S2GFrozen {data: $frozen})

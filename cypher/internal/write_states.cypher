@@ -1,5 +1,5 @@
 // Give a series its states, and each state the patterns that it uses.
-CYPHER 5
+CYPHER 5 replan=skip
 MATCH (s:S2GSeries {name: $series})
 UNWIND $states AS row
 CREATE (s)-[:HAS_STATE]->(state:State:S2GState)

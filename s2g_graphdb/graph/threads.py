@@ -1,11 +1,15 @@
 """Runs independent pieces of work on all cores. The kernels release the GIL."""
 
 import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ContextDecorator, contextmanager
 from contextvars import ContextVar
+from functools import cached_property
 from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -24,6 +28,36 @@ def single_thread() -> Iterator[None]:
         yield
     finally:
         _single.reset(token)
+
+
+class _SerialAlgebra(ContextDecorator):
+    """Keeps BLAS on the calling thread, for as long as any thread is inside such a block.
+
+    After even a small product, its own threads spin for longer than a fit takes, and keep other
+    work off the cores.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    @cached_property
+    def _controller(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+serial_algebra = _SerialAlgebra()
 
 
 def parallel_map(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> Iterator[Result]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray, Singles
 from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.graph.threads import parallel_map
+from s2g_graphdb.graph.threads import parallel_map, serial_algebra
 from s2g_graphdb.states.aliasing import without_aliases
 from s2g_graphdb.states.blocks import Blocks, by_channel, described, stretches
 from s2g_graphdb.states.grouping import MIN_T, grouped
@@ -33,6 +33,7 @@ class States(NamedTuple):
     motifs: IntArray
 
 
+@serial_algebra
 def find_states(
     values: FloatArray, channels: Sequence[str], graphs: Sequence[PatternGraph], period: int
 ) -> States:

@@ -91,7 +91,9 @@ def with_suggestions(
 
 def best_suggestion(transaction: Transaction, series: Row) -> Row:
     """The suggestion for the series' best anomaly that has one and passes the threshold."""
-    found = transaction.run("suggested_labels", series=series["name"], closeness=CLOSE_MATCH)
+    found = []
+    if transaction.run("internal/any_labels")[0]["found"]:
+        found = transaction.run("suggested_labels", series=series["name"], closeness=CLOSE_MATCH)
     best = found[0] if found and found[0]["rank"] <= series["anomalies"] else {}
     return {key: best.get(key) for key in SUGGESTION_KEYS}
 

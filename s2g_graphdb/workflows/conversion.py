@@ -8,6 +8,7 @@ import numpy as np
 
 from s2g_graphdb.channels.machine import MachineScorer
 from s2g_graphdb.errors import StoreError
+from s2g_graphdb.graph.threads import serial_algebra
 from s2g_graphdb.matching.fingerprint import fingerprint
 from s2g_graphdb.matching.signer import signer_of
 from s2g_graphdb.matching.vocabulary import shared_paths
@@ -41,6 +42,7 @@ _EXPLANATION = {
 }
 
 
+@serial_algebra
 def series_record(findings: Findings, origin: Row, fewest: int) -> SeriesRecord:
     """Return a newly fitted series' record. `origin` holds its name, tags and provenance."""
     timeline, model = findings.timeline, findings.model

@@ -1,6 +1,7 @@
 """Each saved query's result, against what NumPy, NetworkX or the planted faults say."""
 
 import re
+from importlib.resources import files
 from itertools import pairwise
 
 import networkx as nx
@@ -269,14 +270,30 @@ def test_unknown_names_and_parameters_are_named(store):
         store.saved("graph", {"serie": "paper"})
 
 
+def operators(plan):
+    yield plan["operatorType"], plan["args"].get("Details", "")
+    for child in plan.get("children", []):
+        yield from operators(child)
+
+
+@pytest.mark.slow
+def test_a_statement_that_keeps_its_first_plan_scans_nothing(store, connection):
+    import neo4j
+
+    texts = [
+        file.read_text("utf-8") for file in files("s2g_graphdb.cypher.internal").glob("*.cypher")
+    ]
+    kept = [text.replace("replan=skip\n", "EXPLAIN\n") for text in texts if "replan=skip" in text]
+    assert kept
+    with neo4j.GraphDatabase.driver(connection.uri, auth=("neo4j", connection.password)) as driver:
+        for text in kept:
+            plan = operators(driver.execute_query(text).summary.plan)
+            assert {details for name, details in plan if "Scan" in name} <= {"store:S2GStore"}, text
+
+
 @pytest.mark.parametrize("query", saved_queries(), ids=lambda query: query.name)
 def test_no_query_scans_patterns(store, connection, query):
     import neo4j
-
-    def operators(plan):
-        yield plan["operatorType"], plan["args"].get("Details", "")
-        for child in plan.get("children", []):
-            yield from operators(child)
 
     with neo4j.GraphDatabase.driver(connection.uri, auth=("neo4j", connection.password)) as driver:
         text = query.text.replace("CYPHER 5\n", "CYPHER 5 PROFILE\n")
