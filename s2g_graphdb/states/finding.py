@@ -1,13 +1,14 @@
 """Finds the states of a series from the patterns that its walk uses."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray, Singles
 from s2g_graphdb.graph.pattern_graph import PatternGraph
-from s2g_graphdb.graph.threads import parallel_map, serial_algebra
+from s2g_graphdb.graph.threads import parallel_map, serial_algebra, single_thread
 from s2g_graphdb.states.aliasing import without_aliases
 from s2g_graphdb.states.blocks import Blocks, by_channel, described, stretches
 from s2g_graphdb.states.grouping import MIN_T, grouped
@@ -19,6 +20,8 @@ MIN_BLOCKS_TO_SPLIT = 8
 BLOCKS_IN_A_LONG_CYCLE, MIN_T_WITHIN_A_CYCLE = 8, 2 * MIN_T
 """A cycle of this many blocks may be a rota of states. Its parts are states only if they are this
 clearly apart, which the phases of a wave are not."""
+
+_THREADED_VALUES = 30_000
 
 
 class States(NamedTuple):
@@ -38,6 +41,14 @@ def find_states(
     values: FloatArray, channels: Sequence[str], graphs: Sequence[PatternGraph], period: int
 ) -> States:
     """The states of (points, channels), on the graphs that were fitted to it."""
+    # Threads would cost a short series more than they save.
+    with single_thread() if values.size < _THREADED_VALUES else nullcontext():
+        return _found(values, channels, graphs, period)
+
+
+def _found(
+    values: FloatArray, channels: Sequence[str], graphs: Sequence[PatternGraph], period: int
+) -> States:
     cycles, parts = Blocks.of(len(values), period), Blocks.of(len(values), 0)
     primary = next(values[:, channels.index(graph.channel)] for graph in graphs if graph.primary)
     if cycles.size >= BLOCKS_IN_A_LONG_CYCLE * parts.size and not _is_slow_wave(primary, parts):

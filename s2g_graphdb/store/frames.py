@@ -50,8 +50,10 @@ def anomaly_columns(timed: bool, labelled: bool = True, tied: bool = False) -> l
     ]
 
 
-def _column(values: list[Any]) -> pd.Series:
+def _column(values: list[Any]) -> pd.Series | list[Any]:
     kinds = set(map(type, values))
+    if kinds in ({int}, {float}):
+        return values
     uniform = len(kinds) == 1 and issubclass(kinds.pop(), int | float | datetime)
     with suppress(ValueError, OverflowError):  # times too far apart for one unit
         if uniform:
