@@ -15,6 +15,7 @@ MIN_BLOCKS, MAX_BLOCKS = 160, 1_024
 """A series has as many blocks as the square root of its length, within these bounds."""
 
 SHORTEST_BLOCK = 16
+"""Without a period it is twice this, unless that would leave fewer than 32 blocks."""
 
 SAMPLED_POINTS = 96
 """Of a block in a long series, only the fewest whole cycles that hold this many points are read."""

@@ -8,14 +8,16 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray, Singles
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.scaler import RobustScaler
 from s2g_graphdb.graph.threads import parallel_map, serial_algebra, single_thread
 from s2g_graphdb.states.aliasing import without_aliases
 from s2g_graphdb.states.blocks import Blocks, by_channel, described, stretches
 from s2g_graphdb.states.grouping import MIN_T, grouped
-from s2g_graphdb.states.levels import Levels, likeness, typical_deviation
+from s2g_graphdb.states.levels import Levels, likeness, scaled, typical_deviation
 from s2g_graphdb.states.profiles import LEVEL_WEIGHT, Episodes, Profiles
 
 MIN_BLOCKS_TO_SPLIT = 8
+"""A series of fewer blocks has one state."""
 
 BLOCKS_IN_A_LONG_CYCLE, MIN_T_WITHIN_A_CYCLE = 8, 2 * MIN_T
 """A cycle of this many blocks may be a rota of states. Its parts are states only if they are this
@@ -50,8 +52,9 @@ def _found(
     values: FloatArray, channels: Sequence[str], graphs: Sequence[PatternGraph], period: int
 ) -> States:
     cycles, parts = Blocks.of(len(values), period), Blocks.of(len(values), 0)
-    primary = next(values[:, channels.index(graph.channel)] for graph in graphs if graph.primary)
-    if cycles.size >= BLOCKS_IN_A_LONG_CYCLE * parts.size and not _is_slow_wave(primary, parts):
+    primary = next(graph for graph in graphs if graph.primary)
+    own, long = values[:, channels.index(primary.channel)], BLOCKS_IN_A_LONG_CYCLE * parts.size
+    if cycles.size >= long and not _is_slow_wave(own, primary.scaler, parts):
         found = _in_blocks(values, channels, graphs, parts, MIN_T_WITHIN_A_CYCLE)
         # A rota changes state in every cycle. A series of few cycles has only its parts to go by.
         count = len(values) // cycles.size
@@ -60,10 +63,10 @@ def _found(
     return _in_blocks(values, channels, graphs, cycles, MIN_T)
 
 
-def _is_slow_wave(values: FloatArray, blocks: Blocks) -> bool:
+def _is_slow_wave(values: FloatArray, scaler: RobustScaler, blocks: Blocks) -> bool:
     """Whether the values vary more between blocks than within them, and never by a step."""
-    means = blocks.means(values)
-    rows = stretches(values, blocks.starts(0, len(values)), blocks.sampled)
+    means = scaled(blocks.means(values), scaler)
+    rows = scaled(stretches(values, blocks.starts(0, len(values)), blocks.sampled), scaler)
     varies = bool(np.nanstd(means) > typical_deviation(rows))
     return varies and not Levels.of(means, rows).tolerance
 
@@ -75,15 +78,18 @@ def _in_blocks(
     blocks: Blocks,
     min_t: float,
 ) -> States:
+    scalers = list({graph.channel: graph.scaler for graph in graphs}.values())
+    columns = list(zip(values.T, scalers, strict=True))
     graphs = [graph for graph in graphs if blocks.sees(graph)]
     starts = blocks.starts(0, len(values))
-    rows = [stretches(column, starts, blocks.sampled) for column in values.T]
+    rows = [scaled(stretches(own, starts, blocks.sampled), scaler) for own, scaler in columns]
     # A block in a hole is left out, and belongs to the episode before it.
     known = 2 * np.any(~np.isnan(rows), axis=0).sum(axis=1) > blocks.sampled
     known |= ~known.any()
     starts, rows = starts[known], [own[known] for own in rows]
     levels = [
-        Levels.of(blocks.means(own)[known], read) for own, read in zip(values.T, rows, strict=True)
+        Levels.of(scaled(blocks.means(own)[known], scaler), read)
+        for (own, scaler), read in zip(columns, rows, strict=True)
     ]
     usage, products = _described(values, channels, graphs, starts, blocks.sampled, levels)
 
@@ -102,6 +108,7 @@ def _in_blocks(
     profiles = Profiles(
         graphs,
         channels,
+        scalers,
         blocks,
         [shares @ own for own in usage],
         np.array([np.median([own.levels[row] for own in levels], axis=1) for row in members]),

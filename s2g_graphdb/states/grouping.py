@@ -22,6 +22,7 @@ PROMINENCE_POWER = 0.7
 slight change is no new state beside a great one."""
 
 MAX_COMPONENTS = 32
+"""The blocks are reduced to this many principal components, or half their number if fewer."""
 
 MAX_CHANGE = 1.5
 """A change from one block to the next counts as noise up to this many times the median one."""
@@ -36,7 +37,7 @@ def grouped(products: FloatArray, min_t: float = MIN_T) -> IntArray:
     products = products - products.mean(axis=0)
     products -= products.mean(axis=1, keepdims=True)
     points, noise = _whitened(products)
-    count, shortest = len(points), shortest_episode(len(points))
+    count, shortest = len(points), min(SHORTEST_EPISODE, len(points) // 4)
     # The gain of a cut by chance is a weighted sum of χ². This is Laurent and Massart's bound.
     tail = np.log(count)
     penalty = noise.sum() + 2 * np.sqrt(tail * noise @ noise) + 2 * tail * noise.max() + 1e-6
@@ -58,10 +59,6 @@ def grouped(products: FloatArray, min_t: float = MIN_T) -> IntArray:
                 break
             states = _merged(points, products, moved, penalty, min_t)
     return states
-
-
-def shortest_episode(blocks: int) -> int:
-    return max(min(SHORTEST_EPISODE, blocks // 4), 2)
 
 
 def _whitened(products: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -5,12 +5,20 @@ from typing import NamedTuple
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
+from s2g_graphdb.graph.clusters.graph import MAX_SIGNAL
+from s2g_graphdb.graph.scaler import RobustScaler
 
 STEP_CHANGES, STEP_DEVIATIONS = 9.0, 0.25
 """A step exceeds the sum of this many median changes of level and this many standard deviations of
 the values in a block. For Gaussian noise, the first is six standard errors."""
 
 _FINEST_SHARE = 1e-3  # Levels that are closer than this share of their range are the same.
+
+
+def scaled(values: FloatArray, scaler: RobustScaler) -> FloatArray:
+    """The values in the units of a channel's signal, in which their squares cannot overflow."""
+    with np.errstate(over="ignore"):
+        return np.clip((values - scaler.centre) / scaler.unit, -MAX_SIGNAL, MAX_SIGNAL)
 
 
 class Levels(NamedTuple):

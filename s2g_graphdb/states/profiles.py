@@ -8,10 +8,11 @@ import numpy as np
 
 from s2g_graphdb.arrays import FloatArray, IntArray
 from s2g_graphdb.graph.pattern_graph import PatternGraph
+from s2g_graphdb.graph.scaler import RobustScaler
 from s2g_graphdb.graph.threads import parallel_map
 from s2g_graphdb.states.blocks import Blocks, histograms, stretches, visited
 from s2g_graphdb.states.grouping import SHORTEST_EPISODE
-from s2g_graphdb.states.levels import likeness
+from s2g_graphdb.states.levels import likeness, scaled
 from s2g_graphdb.states.partition import decoded
 
 LEVEL_WEIGHT = 1.0
@@ -42,12 +43,13 @@ class Profiles:
 
     Attributes:
         usage: For each graph, the share of a state's windows at each pattern.
-        levels: The level of each channel.
+        levels: The level of each channel, after its scaler.
         tolerances: For each channel, the `tolerance` of its `Levels`.
     """
 
     graphs: Sequence[PatternGraph]
     channels: Sequence[str]
+    scalers: Sequence[RobustScaler]
     blocks: Blocks
     usage: Sequence[FloatArray]
     levels: FloatArray
@@ -66,7 +68,7 @@ class Profiles:
             apart += 1 - roots @ roots.T
         for column in np.flatnonzero(self.tolerances):
             levels, tolerance = self.levels[:, column], self.tolerances[column]
-            means = self.blocks.means(values[:, column], first)
+            means = scaled(self.blocks.means(values[:, column], first), self.scalers[column])
             costs += LEVEL_WEIGHT * np.nan_to_num(1 - likeness(means, levels, tolerance))
             apart += LEVEL_WEIGHT * (1 - likeness(levels, levels, tolerance))
         # A change of state must gain what one block gains between the two nearest states.
@@ -95,7 +97,7 @@ class Profiles:
 
         def evidence(place: int) -> FloatArray:
             graph, usage = self.graphs[place], self.usage[place]
-            logs = np.log(usage + _SMOOTHING / usage.shape[1])
+            logs = np.log(usage + _SMOOTHING / max(usage.shape[1], 1))
             ratios = np.column_stack([logs[before] - logs[after], np.zeros(len(before))])
             ids = visited(graph, self._column(values, graph), starts, 2 * size)
             return np.asarray(weight(place) * ratios[pairs, ids])
@@ -104,7 +106,8 @@ class Profiles:
         ratios = sum(parallel_map(evidence, telling), np.zeros((len(starts), 2 * size)))
         for column in np.flatnonzero(self.tolerances):
             old, new = self.levels[before, column, None], self.levels[after, column, None]
-            own, tolerance = stretches(values[:, column], starts, 2 * size), self.tolerances[column]
+            own = scaled(stretches(values[:, column], starts, 2 * size), self.scalers[column])
+            tolerance = self.tolerances[column]
             ratio = np.nan_to_num((own - (old + new) / 2) / tolerance * ((old - new) / tolerance))
             ratios += ratio.clip(-_MAX_LEVEL_EVIDENCE, _MAX_LEVEL_EVIDENCE)
         moved = starts + 1 + np.cumsum(ratios[:, :-1], axis=1).argmax(axis=1)

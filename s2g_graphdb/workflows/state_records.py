@@ -141,4 +141,5 @@ def _profiles(states: Sequence[Row], model: Model) -> Profiles:
     edges = np.cumsum([len(graph.patterns.angle) for graph in graphs], dtype=np.int64)
     usage = np.split(np.array([own["usage"] for own in kept]), edges, axis=1)[:-1]
     levels, tolerances = np.array([own["levels"] for own in kept]), np.array(kept[0]["tolerances"])
-    return Profiles(graphs, model.channels, blocks, usage, levels, tolerances)
+    scalers = list({graph.channel: graph.scaler for graph in model.graphs}.values())
+    return Profiles(graphs, model.channels, scalers, blocks, usage, levels, tolerances)
