@@ -10,6 +10,7 @@ from unittest.mock import patch
 from machines import PAPER, failing, healthy
 
 from s2g_graphdb import PatternStore
+from s2g_graphdb.store import links
 from s2g_graphdb.store.database import Database, Transaction
 
 OPERATIONS = {
@@ -31,6 +32,10 @@ def at_each_step(call):
     write = Database.write
 
     def watched(database, work):
+        # Links change in transactions of their own, and are no part of the old or the new series.
+        if getattr(work, "__module__", None) == links.__name__:
+            return write(database, work)
+
         def stepping(transaction):
             def run_text(text, parameters):
                 rows = Transaction.run_text(transaction, text, parameters)

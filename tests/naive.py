@@ -134,6 +134,9 @@ def seen(signal, view, window, period):
         closed = around(around(signal, 2, "max") + 0 * signal, 2, "min")
         slope = around(np.abs(np.diff(signal, prepend=np.nan)), 3, "min")
         row = np.maximum(np.maximum(signal - opened, closed - signal) - 2 * slope, 0)
+        bend = around(np.abs(np.r_[np.nan, np.diff(signal, 2), np.nan]), 2, "max")
+        one_sided = np.isnan(around(signal, 2, "mean", 5))
+        row = np.where(one_sided & (bend < row), bend, row)
     else:
         own = pd.Series(around(signal, 1, "mean", 3))
         low, high = np.sort([own.shift(period), own.shift(-period)], axis=0)

@@ -171,6 +171,11 @@ def test_a_spike_near_an_end_is_one_short_row(place):
     assert_fits(rows(values), [(place, place + 1)], 12)
 
 
+@pytest.mark.parametrize("size", range(2_000, 2_020, 3))
+def test_a_clean_wave_has_no_spike_where_it_ends(size):
+    assert Series2Graph().fit(np.sin(2 * np.pi * np.arange(size) / 20)).decision_scores_.max() < 3
+
+
 def test_the_long_failure_of_the_machine_is_listed(shared_data):
     with pytest.warns(UserWarning, match="repeat|back"):
         recording = read_series(shared_data / "wild" / "machine_temperature_system_failure.csv")

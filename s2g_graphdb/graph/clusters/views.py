@@ -127,7 +127,14 @@ def _spike_heights(signal: FloatArray) -> FloatArray:
     closed = nearby(np.fmin, nearby(np.fmax, signal, SPIKE_RADIUS) + holes, SPIKE_RADIUS)
     # At an end or a hole only one side is known, and there a steady slope would stand out too.
     slope = nearby(np.fmin, np.abs(np.diff(signal, prepend=np.nan)), SPIKE_RADIUS + 1)
-    return np.maximum(np.maximum(signal - opened, closed - signal) - SPIKE_RADIUS * slope, 0)
+    heights = np.maximum(np.maximum(signal - opened, closed - signal) - SPIKE_RADIUS * slope, 0)
+    # So would a slope that grows. Unlike a spike, it has no sharp bend.
+    if np.isnan(holes).any():
+        edges = np.flatnonzero(np.isnan(nearby(np.minimum, holes, SPIKE_RADIUS)) & (heights > 0))
+        around = edges[:, None] + np.arange(-SPIKE_RADIUS - 1, SPIKE_RADIUS + 2)
+        bends = np.abs(np.diff(signal.take(around, mode="clip"), 2))
+        heights[edges] = np.fmin(heights[edges], np.fmax.reduce(bends, axis=1))
+    return heights
 
 
 def _off_season(signal: FloatArray, period: int) -> FloatArray:
