@@ -115,6 +115,7 @@ def test_data_that_stops_is_an_alert():
     assert (alert.why, alert.at_time) == ("No values for 10 h.", values.index[3_600])
 
 
+@pytest.mark.slow
 def test_several_channels_and_their_ties():
     table = rig(untied=(2_400, 2_700))
     table.iloc[3_500, 0] += 40 * table.iloc[:, 0].std()

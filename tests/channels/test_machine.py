@@ -97,6 +97,7 @@ def test_twin_sensors_do_not_hide_that_both_left_the_rest():
     assert abs(only(table).start - 2_000) < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["spike", "shape", "level", "stuck", "untied"])
 @pytest.mark.parametrize("more", [lambda: noise(40), awkward], ids=["noise", "awkward"])
 def test_other_channels_neither_hide_a_fault_nor_add_rows(kind, more):

@@ -50,6 +50,7 @@ def texts():
                 yield path.name, text
 
 
+@pytest.mark.slow
 def test_every_option_and_command_in_a_message_exists():
     known = {" ".join(path): flags_of(command) for path, command in commands()}
     anywhere, checked = set().union(*known.values()), 0

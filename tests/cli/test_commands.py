@@ -176,6 +176,7 @@ def test_across_series(s2g, store, pump, tmp_path):
     assert count(store, "(:Label)") == 0
 
 
+@pytest.mark.slow
 def test_watch_equals_detect_against(s2g, store, pump):
     store.ingest("calm", timed(healthy(1)))
     batch = s2g.json("detect", pump, "--against", "calm", "--scores")

@@ -43,6 +43,7 @@ def test_the_environment_names_a_server(store, connection, monkeypatch, tmp_path
     assert count(store, "(:Mark)") == 1 and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_several_first_uses_set_up_one_store(store):
     store.query("MATCH (mark:S2GStore) DELETE mark", write=True)
     for statement in ("DROP CONSTRAINT s2g_series", "DROP INDEX s2g_signature"):

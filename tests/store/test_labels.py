@@ -19,6 +19,7 @@ def given(table):
     return table[table["label"].notna() & ~table["suggested"]]
 
 
+@pytest.mark.slow
 def test_a_label_is_suggested_for_a_close_match_only(store):
     summary = store.ingest("other", 50 + 3 * OTHER)
     assert (summary["label"], summary["label_series"]) == ("bearing", "pump")

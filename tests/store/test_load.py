@@ -113,6 +113,7 @@ def test_series_that_crowd_each_other_out_are_stored_alone(s2g, store, tmp_path,
     assert not greedy and [row["status"] for row in rows] == ["stored"] * 3
 
 
+@pytest.mark.slow
 def test_a_huge_top_gives_what_there_is(s2g, store):
     for seed in range(3):
         store.ingest(f"pump-{seed}", failing(seed))

@@ -98,6 +98,7 @@ def test_the_commands_show_the_states(stored, s2g):
         assert "Cycles every 25 min, mostly from" in s2g(command, "pump").stdout
 
 
+@pytest.mark.slow
 def test_a_report_holds_the_states_with_or_without_a_store(stored, s2g, tmp_path):
     pump().rename("value").rename_axis("time").to_csv(tmp_path / "pump.csv")
     s2g("detect", tmp_path / "pump.csv", "--report", tmp_path / "file.html")
@@ -134,6 +135,7 @@ def test_a_name_outlives_appends_refits_replacements_and_exports(store, s2g, tmp
     assert store.check().empty
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("piece", [3_000, pytest.param(130, marks=pytest.mark.slow)])
 def test_appends_extend_the_episodes(store, piece):
     rota = [(IDLE, 1_500), (LIGHT, 1_700), (HARD, 1_800), (IDLE, 900), (HARD, 700), (LIGHT, 900)]
@@ -156,6 +158,7 @@ def test_appends_extend_the_episodes(store, piece):
     assert store.check().empty
 
 
+@pytest.mark.slow
 def test_episodes_cover_a_newest_first_file_and_what_is_appended_to_it(store, tmp_path):
     series = pump().rename("value").rename_axis("time")
     series[:6_000][::-1].to_csv(tmp_path / "old.csv")

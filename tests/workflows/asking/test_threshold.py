@@ -57,6 +57,7 @@ def test_it_is_stored_until_it_is_undone(store, s2g, tmp_path):
     assert store.refit("pump", **PAPER)["anomalies"] > 0
 
 
+@pytest.mark.slow
 def test_on_anomalies_it_cuts_the_ranking_and_stores_nothing(store):
     store.ingest("pump", failing())
     before, ranking = store.query("MATCH (s:Series) RETURN s"), store.anomalies("pump", 14)

@@ -30,6 +30,7 @@ def store(open_store, wipe):
     return open_store
 
 
+@pytest.mark.slow
 def test_all_anomalies_come_worst_first(store, s2g):
     table = store.anomalies()
     each = [store.anomalies(name).assign(series=name) for name in (*FAULTS, "untimed")]
@@ -88,6 +89,7 @@ def test_a_kind_is_labelled_once(store, s2g):
     assert store.kinds("rig").empty
 
 
+@pytest.mark.slow
 def test_search_by_example(store, s2g):
     shape = np.r_[np.linspace(0, 9, 70), np.linspace(9, -3, 30)]
     for name, places, scale in (("x", (500, 4_000), 1), ("y", (2_222,), 1e3), ("z", (), 1)):
@@ -143,6 +145,7 @@ def test_only_what_the_baseline_did_not_do_is_new(store, s2g):
     assert "are anomalous for b-first" in said and "1 of its anomalies are not new" in said
 
 
+@pytest.mark.slow
 def test_a_foreign_shape_on_the_same_ring_is_not_normal(store):
     store.ingest("foreign", np.sign(healthy(3)) * 0.8)
     shares = [store.compare("b-first", name)["normal_share"][0] for name in ("d-alone", "foreign")]

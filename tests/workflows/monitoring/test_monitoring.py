@@ -107,6 +107,7 @@ def test_a_source_that_is_down_does_not_stop_another(store, s2g, path, tmp_path)
     assert not (tmp_path / "gone.db").exists()
 
 
+@pytest.mark.slow
 def test_an_imported_source_waits_to_be_allowed(store, s2g, path, tmp_path):
     store.export(None, tmp_path / "all.s2g")
     store.import_(tmp_path / "all.s2g", replace=True)
@@ -143,6 +144,7 @@ def test_mutes_hold_but_a_failure_is_alerted(store, s2g, path):
     assert [alert["at"] for alert in once(s2g)] == [2_720]
 
 
+@pytest.mark.slow
 def test_data_that_stops_is_alerted_once(store, s2g, tmp_path):
     first = (pd.Timestamp.now("UTC").tz_localize(None) - pd.Timedelta(minutes=2_060)).floor("min")
     add_rows(tmp_path / "late.db", loads("a", 0, 2_000, first=first))

@@ -77,6 +77,7 @@ def test_a_gap_in_time_splits_the_walk(store):
     assert store.anomalies("pump").empty and store.check(deep=True).empty
 
 
+@pytest.mark.slow
 def test_data_that_no_longer_fits_names_the_refit(store):
     store.ingest("my pump", SHORT)
     faster = healthy(4, period=25)

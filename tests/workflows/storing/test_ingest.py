@@ -135,6 +135,7 @@ def test_a_newest_first_series_keeps_its_row_numbers(store):
     )
 
 
+@pytest.mark.slow
 def test_several_channels_have_one_primary_graph(store):
     store.ingest("rig", pd.DataFrame({"flow": healthy(), "shake": failing(), "idle": 1.0}))
     graphs = pd.DataFrame(store.show("rig")["graphs"][0])
