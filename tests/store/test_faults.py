@@ -103,6 +103,8 @@ def test_a_killed_server_leaves_the_old_or_the_new(open_store, server, scene):
         # A label's node is shared, and one held transaction must not wait for another's lock.
         if operation != "ingest":
             open_store.label(name, 1, name)
+    # A link is shared in the same way, by the two series at its ends.
+    open_store.query("MATCH ()-[link:RESEMBLES|BEGINS_WITH]->() DELETE link", write=True)
     held, killed, own = threading.Barrier(len(cases) + 1), threading.Event(), threading.local()
 
     def hold():
