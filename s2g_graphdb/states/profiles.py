@@ -66,7 +66,7 @@ class Profiles:
             own, roots = np.sqrt(histograms(ids, usage.shape[1])), np.sqrt(usage)
             costs += (1 - own @ roots.T) * (ids >= 0).any(axis=1, keepdims=True)
             apart += 1 - roots @ roots.T
-        for column in np.flatnonzero(self.tolerances):
+        for column in np.flatnonzero(self.tolerances).tolist():
             levels, tolerance = self.levels[:, column], self.tolerances[column]
             means = scaled(self.blocks.means(values[:, column], first), self.scalers[column])
             costs += LEVEL_WEIGHT * np.nan_to_num(1 - likeness(means, levels, tolerance))
@@ -104,7 +104,7 @@ class Profiles:
 
         telling = sorted(range(len(self.graphs)), key=contrast)[-_MAX_REFINING_GRAPHS:]
         ratios = sum(parallel_map(evidence, telling), np.zeros((len(starts), 2 * size)))
-        for column in np.flatnonzero(self.tolerances):
+        for column in np.flatnonzero(self.tolerances).tolist():
             old, new = self.levels[before, column, None], self.levels[after, column, None]
             own = scaled(stretches(values[:, column], starts, 2 * size), self.scalers[column])
             tolerance = self.tolerances[column]
