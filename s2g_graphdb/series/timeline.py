@@ -110,6 +110,10 @@ class Timeline:
         """Return the user's row for each point from `start` up to `end`."""
         return np.arange(start, end) if self.rows is None else self.rows[start:end]
 
+    def row_points(self) -> IntArray:
+        """Return the points that have a row."""
+        return np.flatnonzero(self.rows_between(0, len(self)) != NO_ROW)
+
     def cut(self, start: int, end: int) -> "Timeline":
         """Return the points from `start` up to `end`, which keep their row numbers."""
         start, end = max(start, 0), min(end, len(self))

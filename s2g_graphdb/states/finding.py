@@ -13,7 +13,7 @@ from s2g_graphdb.graph.threads import parallel_map, serial_algebra, single_threa
 from s2g_graphdb.states.aliasing import without_aliases
 from s2g_graphdb.states.blocks import Blocks, by_channel, described, stretches
 from s2g_graphdb.states.grouping import MIN_T, grouped
-from s2g_graphdb.states.levels import Levels, likeness, scaled, typical_deviation
+from s2g_graphdb.states.levels import Levels, channel_scalers, likeness, scaled, typical_deviation
 from s2g_graphdb.states.profiles import LEVEL_WEIGHT, Episodes, Profiles
 
 MIN_BLOCKS_TO_SPLIT = 8
@@ -78,7 +78,7 @@ def _in_blocks(
     blocks: Blocks,
     min_t: float,
 ) -> States:
-    scalers = list({graph.channel: graph.scaler for graph in graphs}.values())
+    scalers = channel_scalers(graphs)
     columns = list(zip(values.T, scalers, strict=True))
     graphs = [graph for graph in graphs if blocks.sees(graph)]
     starts = blocks.starts(0, len(values))

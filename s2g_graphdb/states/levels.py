@@ -1,11 +1,13 @@
 """Finds the steps in a channel's level. Shapes have no level, and a drift is no change of state."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from s2g_graphdb.arrays import FloatArray
 from s2g_graphdb.graph.clusters.graph import MAX_SIGNAL
+from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.scaler import RobustScaler
 
 STEP_CHANGES, STEP_DEVIATIONS = 9.0, 0.25
@@ -13,6 +15,11 @@ STEP_CHANGES, STEP_DEVIATIONS = 9.0, 0.25
 the values in a block. For Gaussian noise, the first is six standard errors."""
 
 _FINEST_SHARE = 1e-3  # Levels that are closer than this share of their range are the same.
+
+
+def channel_scalers(graphs: Sequence[PatternGraph]) -> list[RobustScaler]:
+    """The scaler of each channel, which all of its graphs share."""
+    return list({graph.channel: graph.scaler for graph in graphs}.values())
 
 
 def scaled(values: FloatArray, scaler: RobustScaler) -> FloatArray:

@@ -1,6 +1,5 @@
 """A series' states and episodes in the store, and the names that users give them."""
 
-import math
 import shlex
 import warnings
 from collections.abc import Sequence
@@ -9,11 +8,10 @@ from itertools import product
 import pandas as pd
 
 from s2g_graphdb.errors import InputError, S2GWarning, StoreError
+from s2g_graphdb.matching.closeness import CLOSE_MATCH, closeness
 from s2g_graphdb.store.database import Transaction
 from s2g_graphdb.store.frames import EPISODE_COLUMNS, STATE_NAMES, Row, frame
 from s2g_graphdb.store.values import as_given
-
-_LEAST_CLOSENESS = 0.5  # As in the query `shared_states`.
 
 
 def load_states(transaction: Transaction, name: str) -> list[Row]:
@@ -111,5 +109,5 @@ def _closeness(one: Row, other: Row) -> float:
         max(low, other_low) > min(high, other_high) for low, high, other_low, other_high in ranges
     ):
         return 0.0
-    closeness = 1 / (1 + math.dist(a["spectrum"], b["spectrum"]) ** 2)
-    return closeness if closeness >= _LEAST_CLOSENESS else 0.0
+    close = float(closeness(a["spectrum"], b["spectrum"]))
+    return close if close >= CLOSE_MATCH else 0.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from s2g_graphdb.arrays import IntArray
 from s2g_graphdb.model.model import Model
-from s2g_graphdb.series.timeline import NO_ROW, RowSpan, Timeline
+from s2g_graphdb.series.timeline import RowSpan, Timeline
 from s2g_graphdb.states.describing import sentences
 from s2g_graphdb.states.finding import States
 from s2g_graphdb.states.profiles import Episodes
@@ -38,15 +38,11 @@ def motif_spans(states: States, timeline: Timeline) -> list[RowSpan]:
     return [span or RowSpan(0, 0, None, None) for span in spans]
 
 
-def row_points(timeline: Timeline) -> IntArray:
-    return np.flatnonzero(timeline.rows_between(0, len(timeline)) != NO_ROW)
-
-
 def row_breaks(timeline: Timeline) -> IntArray:
     """Return the points whose row is not next to the one before, as after a newest-first file."""
     if timeline.rows is None:
         return np.zeros(0, np.int64)
-    points = row_points(timeline)
+    points = timeline.row_points()
     return points[1:][np.abs(np.diff(timeline.rows[points])) != 1]
 
 

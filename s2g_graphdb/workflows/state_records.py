@@ -12,6 +12,7 @@ from s2g_graphdb.series.wording import moment
 from s2g_graphdb.states.blocks import Blocks
 from s2g_graphdb.states.describing import longest_stretch, state_values
 from s2g_graphdb.states.grouping import SHORTEST_EPISODE
+from s2g_graphdb.states.levels import channel_scalers
 from s2g_graphdb.states.profiles import Episodes, Profiles
 from s2g_graphdb.store.frames import STATE_NAMES, Row
 from s2g_graphdb.store.values import zoned
@@ -19,7 +20,6 @@ from s2g_graphdb.workflows.episodes import (
     episode_spans,
     motif_spans,
     row_breaks,
-    row_points,
     state_sentences,
 )
 
@@ -79,7 +79,7 @@ def appended_episodes(
     The timeline begins at the point `offset`. The first episode may replace a stored one.
     """
     size = states[0]["properties"].get("block", [0])[0]
-    points, breaks = row_points(timeline), row_breaks(timeline)
+    points, breaks = timeline.row_points(), row_breaks(timeline)
     settled = points[max(np.searchsorted(points, known - _OPEN_BLOCKS * size) - 1, 0)]
     settled = int(max([settled, *breaks[breaks <= known]]))
     stored = [(each, own["properties"]["index"]) for own in states for each in own["episodes"]]
@@ -141,5 +141,5 @@ def _profiles(states: Sequence[Row], model: Model) -> Profiles:
     edges = np.cumsum([len(graph.patterns.angle) for graph in graphs], dtype=np.int64)
     usage = np.split(np.array([own["usage"] for own in kept]), edges, axis=1)[:-1]
     levels, tolerances = np.array([own["levels"] for own in kept]), np.array(kept[0]["tolerances"])
-    scalers = list({graph.channel: graph.scaler for graph in model.graphs}.values())
+    scalers = channel_scalers(model.graphs)
     return Profiles(graphs, model.channels, scalers, blocks, usage, levels, tolerances)

@@ -17,7 +17,7 @@ from s2g_graphdb.graph.pattern_graph import PatternGraph
 from s2g_graphdb.graph.tables import Walk
 from s2g_graphdb.series.clock import LONGEST_BRIDGE
 from s2g_graphdb.series.holes import runs
-from s2g_graphdb.series.timeline import NO_ROW, Timeline
+from s2g_graphdb.series.timeline import Timeline
 from s2g_graphdb.store.records import PatternRow
 
 MAX_RANGES, MAX_RARE_RANGES = 16, 64
@@ -165,7 +165,7 @@ class VisitLog:
 
     @cached_property
     def _row_points(self) -> IntArray:
-        return np.flatnonzero(self.timeline.rows_between(0, len(self.timeline)) != NO_ROW)
+        return self.timeline.row_points()
 
     @cached_property
     def _timed_points(self) -> IntArray | None:

@@ -1,6 +1,5 @@
 """A fleet of files is ingested on this machine's cores, or on a Dask cluster."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -23,7 +22,6 @@ from s2g_graphdb.workflows.storing.fleet_task import Plan, Result, failure, inge
 
 # A process takes seconds to import the numerical code, which only a larger fleet repays.
 _FILES_FOR_PROCESSES = 200
-_ALLOCATIONS_A_COLLECTION = 50_000
 _SCHEDULER_SECONDS = 5
 _WORKER_SECONDS = 120
 
@@ -151,8 +149,6 @@ def _on_cluster(plan: Plan, sources: Sequence[NamedFile], scheduler: str) -> Res
 def _follow_parent() -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A series makes thousands of rows, and the collector would go through all modules for them.
-    gc.set_threshold(_ALLOCATIONS_A_COLLECTION)
     parent = multiprocessing.parent_process()
     assert parent is not None
 
